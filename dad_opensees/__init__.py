@@ -1,0 +1,1 @@
+"""Database-assisted wind design of tall reinforced-concrete buildings, on OpenSees."""

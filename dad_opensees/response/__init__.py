@@ -1,0 +1,1 @@
+"""From floor loads to the response database."""

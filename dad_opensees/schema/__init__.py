@@ -1,0 +1,1 @@
+"""The tables of a study file, a module each."""

@@ -1,0 +1,56 @@
+"""What the rest of the package knows of a building: plain arrays, in N, m, kg and s."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+
+# Forces on a section, in the axes of `aci318.Section`: y across the width, z up the depth. Compression is
+# positive, and so is a moment_y that compresses the +z face (a sagging beam) or a moment_z the +y face.
+FORCES = ("axial", "shear_y", "shear_z", "torsion", "moment_y", "moment_z")
+STATIONS = ("start", "middle", "end")
+# Wind acts on the floors alone, so along a member its moments are linear and the other forces constant.
+WIND_FORCES = (*FORCES[:4], "moment_y_start", "moment_z_start", "moment_y_end", "moment_z_end")
+
+
+@dataclass(frozen=True)
+class Floors:
+    """The rigid diaphragms, from the lowest up. Each has three coordinates at its centre of mass: x, y and
+    the rotation about z. Coordinate 3 f + c is component c of floor f."""
+
+    levels: Array  # [floor] height above the base
+    centres: Array  # [floor, (x, y)] centre of mass
+    corners: Array  # [floor, corner, (x, y)] four plan points, in the order SW, SE, NE, NW of the axes
+    mass: Array  # [floor, (m, m, rotary inertia)]
+
+
+@dataclass(frozen=True)
+class Structure:
+    """A building condensed to its floors.
+
+    `members` has a row for each checked member, indexed by its element tag ("member"), with the columns
+    kind (column, beam), storey (from 1), section, position (corner, edge, interior, exterior), label, and
+    its ends x_start, y_start, z_start, x_end, y_end, z_end.
+    """
+
+    floors: Floors
+    members: pd.DataFrame
+    stiffness: Array  # [coordinate, coordinate]
+    influence: Array  # [member, WIND_FORCES, coordinate] under a unit load on that coordinate
+    dead: Array  # [member, STATIONS, FORCES], unfactored
+    live: Array  # as `dead`
+    linear: bool  # false if the model has elements or materials that may not stay linear
+    warnings: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Steps:
+    """Consecutive steps of a transient analysis, measured from the state under gravity alone."""
+
+    displacement: Array  # [step, coordinate]
+    acceleration: Array  # [step, coordinate]
+    forces: Array  # [step, member, WIND_FORCES]
+    gravity: Array  # [member, STATIONS, FORCES] in that state, factored
