@@ -10,6 +10,7 @@ LIMITS = {
     "samples in a record": 5_000_000,
     "values in a record": 500_000_000,
     "storms": 1_000_000,
+    "bytes in a file": 4_000_000_000,
 }
 
 

@@ -1,0 +1,267 @@
+"""The one reader of tables, as spreadsheets, loggers and scripts save them."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dad_inputs.errors import InputError
+from dad_inputs.numbers import decimal_mark, looks_numeric, parse_number
+from dad_inputs.text import read_text
+
+Column = str | int  # a name, or a position from 0
+
+_SEPARATORS = ("\t", ";", "|", ",", " ")
+_UNIT = re.compile(r"(.+?)\s*[(\[]([^()\[\]]*)[)\]]")
+_AFTER_QUOTE = re.compile(r'" +(?=[,;|\t]|$)')
+_MISSING = frozenset({"", "-", "na", "n/a", "#n/a", "nan", "null", "none"})
+_LINES_ABOVE_HEADER = 500
+_JOINT = "\x1f"  # stands for the separator once quotes are gone
+
+
+def name_key(name: str) -> str:
+    """What two spellings of a name share: "Fx 1", "fx_1" and "FX1 [N]" are one column."""
+    stated = _UNIT.fullmatch(name.strip())
+    bare = stated[1] if stated else name
+    return re.sub(r"[\s_]|(?<=[^\W\d])-", "", bare.casefold())
+
+
+@dataclass(frozen=True)
+class Table:
+    """Rows count from 0. Without a header, the columns are named "1", "2" and so on."""
+
+    path: Path
+    columns: tuple[str, ...]  # as written
+    header_line: int | None
+    lines: tuple[int, ...]  # [row] its line in the file, from 1
+    _rows: list[str]
+    _separator: str
+    _usual_mark: str | None  # the decimal mark to take where no number proves one
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    def __contains__(self, name: str) -> bool:
+        return name_key(name) in self._keys
+
+    def index(self, column: Column) -> int:
+        """A column's position, whatever its letter case, spaces and underscores."""
+        if not isinstance(column, str):
+            return column
+        found = [i for i, key in enumerate(self._keys) if key == name_key(column)] if column in self else []
+        if not found:
+            listed = ", ".join(self.columns[:12]) + (", ..." if len(self.columns) > 12 else "")
+            raise self.error(None, None, f'there is no column "{column}" among {listed}. Add or rename one.')
+        if len(found) > 1:
+            raise self.error(None, None, f'{len(found)} columns are named "{column}". Keep one.')
+        return found[0]
+
+    def unit(self, column: Column) -> str | None:
+        """The unit that the header states in brackets, as in "speed (m/s)"."""
+        stated = _UNIT.fullmatch(self.columns[self.index(column)])
+        return stated[2].strip() if stated else None
+
+    def text(self, column: Column) -> list[str]:
+        index = self.index(column)
+        return [row.split(self._separator, index + 1)[index].strip() for row in self._rows]
+
+    def numbers(self, columns: Column | Sequence[Column], *, blanks: bool = False) -> NDArray[np.float64]:
+        """Finite values: [row] of one column, [row, column] of several. With `blanks`, a missing one is NaN."""
+        if isinstance(columns, str | int):
+            return self.numbers([columns], blanks=blanks)[:, 0]
+        indexes = [self.index(column) for column in columns]
+        values = self._plain_numbers(indexes)
+        return self._any_numbers(indexes, blanks) if values is None else values
+
+    def error(self, row: int | None, column: Column | None, message: str) -> InputError:
+        """An error at a cell, to raise. Without a row it is at the header."""
+        line = self.header_line if row is None else self.lines[row]
+        place = [str(self.path)] + ([f"line {line}"] if line else [])
+        if column is not None:
+            index = self.index(column)
+            named = self.header_line and self.columns[index]
+            place.append(f'column "{named}"' if named else f"column {index + 1}")
+        return InputError(f"{', '.join(place)}: {message}")
+
+    @cached_property
+    def _keys(self) -> list[str]:
+        return [name_key(name) for name in self.columns]
+
+    @cached_property
+    def _mark(self) -> str | None:
+        if self._usual_mark and (self._separator == "," or not any("," in row for row in self._rows)):
+            return self._usual_mark
+        cells = (cell for row in self._rows for cell in row.split(self._separator))
+        proofs = (decimal_mark(cell) for cell in cells if "," in cell or "." in cell)
+        return next(filter(None, proofs), self._usual_mark)
+
+    def _plain_numbers(self, indexes: list[int]) -> NDArray[np.float64] | None:
+        """The quick way, for columns that hold nothing but plain finite numbers."""
+        if self._mark is None:
+            return None
+        rows = self._rows
+        if self._mark == ",":
+            rows = [row.replace(".", "?").replace(",", ".") for row in rows]
+        with suppress(ValueError):
+            values = np.loadtxt(rows, delimiter=self._separator, usecols=indexes, comments=None, ndmin=2)
+            if np.isfinite(values).all() and len(values) == len(rows):
+                return values
+        return None
+
+    def _any_numbers(self, indexes: list[int], blanks: bool) -> NDArray[np.float64]:
+        values = np.full((len(self), len(indexes)), np.nan)
+        for row, line in enumerate(self._rows):
+            cells = line.split(self._separator)
+            for place, index in enumerate(indexes):
+                cell = cells[index].strip()
+                if blanks and cell.lower() in _MISSING:
+                    continue
+                if not cell:
+                    raise self.error(row, index, "the cell is empty. Give its value.")
+                try:
+                    values[row, place] = parse_number(cell, self._mark)
+                except ValueError as error:
+                    raise self.error(row, index, str(error)) from None
+        return values
+
+
+def read_table(path: str | Path, expect: Sequence[str] = (), *, header_optional: bool = False) -> Table:
+    """Read a table. Titles and notes above it, blank rows and "#" comments are passed over.
+
+    The header is the first line that has every name in `expect`. With none expected, it is the full line of
+    names above the numbers, or else the first line of numbers (sectors in degrees, say). With
+    `header_optional`, that line of numbers is data.
+    """
+    path = Path(path)
+    text = read_text(path)
+    lines = [(n, line) for n, line in enumerate(text.split("\n"), 1) if line.strip(' \t,;|"\xa0')]
+    declared = re.fullmatch(r'"?sep=(.)"?[,;\s]*', lines[0][1], re.IGNORECASE) if lines else None
+    lines = lines[1:] if declared else lines
+    if all(_is_comment(line) for _, line in lines):
+        raise InputError(f"{path}: the file holds no table. Export it again.")
+    separators = (declared[1],) if declared else _SEPARATORS
+    if expect:
+        separator, start, has_header = *_find_names(path, lines, separators, expect), True
+    else:
+        separator, start, has_names = _find_numbers(lines, separators)
+        has_header = has_names or not header_optional
+
+    names = _split(lines[start][1], separator)
+    while len(names) > 1 and not names[-1]:
+        names.pop()
+    body = [(n, line) for n, line in lines[start + has_header :] if not _is_comment(line)]
+    if not body:
+        raise InputError(f"{path}, line {lines[start][0]}: there are no rows below the header. Add them.")
+    joint = _JOINT if separator == " " or any('"' in line for _, line in body) else separator
+    if joint == _JOINT:
+        body = list(_unquote(path, body, separator))
+    _check_widths(path, body, joint, len(names))
+    return Table(
+        path,
+        tuple(names if has_header else (str(i + 1) for i in range(len(names)))),
+        lines[start][0] if has_header else None,
+        tuple(n for n, _ in body),
+        [line for _, line in body],
+        joint,
+        None if separator == ";" else ".",
+    )
+
+
+def _is_comment(line: str) -> bool:
+    return line.lstrip(' "').startswith(("#", "%", "//")) and not line.startswith(
+        ("#N/A", "#DIV", "#VAL", "#REF")
+    )
+
+
+def _split(line: str, separator: str) -> list[str]:
+    """The cells of a line that may be the header, which scripts often write as a comment."""
+    line = re.sub(r"^\s*[#%]+ *(?=[^,;\t|])", "", line)
+    line = " ".join(line.split()) if separator == " " else line
+    with suppress(csv.Error):
+        return [cell.strip() for cell in next(csv.reader([line], delimiter=separator, skipinitialspace=True))]
+    return [line]
+
+
+def _find_names(
+    path: Path, lines: list[tuple[int, str]], separators: Sequence[str], expect: Sequence[str]
+) -> tuple[str, int]:
+    """The separator, and the place in `lines` of the header."""
+    wanted = {name_key(name): name for name in expect}
+    candidates = []
+    for place, (_, line) in enumerate(lines[:_LINES_ABOVE_HEADER]):
+        for separator in separators:
+            cells = _split(line, separator)
+            missing = wanted.keys() - {name_key(cell) for cell in cells}
+            below = next((row for _, row in lines[place + 1 : place + 50] if not _is_comment(row)), line)
+            row = _split(below, separator)
+            # A note may name the columns too, but no row of its width follows it.
+            fits = len(row) >= _width(cells) >= _width(row) and any(map(looks_numeric, row))
+            if not missing and fits:
+                return separator, place
+            candidates.append((len(missing), place, separators.index(separator), missing))
+    _, place, which, missing = min(candidates)
+    if not missing:
+        return separators[which], place
+    absent = ", ".join(f'"{name}"' for key, name in wanted.items() if key in missing)
+    where = f"{path}, line {lines[place][0]}" if len(missing) < len(wanted) else path
+    raise InputError(f"{where}: found no column {absent}. The header must name {', '.join(expect)}.")
+
+
+def _find_numbers(lines: list[tuple[int, str]], separators: Sequence[str]) -> tuple[str, int, bool]:
+    """The separator, the place in `lines` where the table starts, and whether it starts with names."""
+    sample = [line for _, line in lines if not _is_comment(line)][-20:]
+    # Of separators that do as well as each other, the first is taken: "1,5;2,5" has two numbers.
+    separator = max(separators, key=lambda s: sum(_is_row(_split(line, s)) for line in sample))
+    rows = [cells for line in sample if _is_row(cells := _split(line, separator))]
+    width = Counter(map(_width, rows)).most_common(1)[0][0] if rows else 1
+    above = None
+    for place, (_, line) in enumerate(lines[:_LINES_ABOVE_HEADER]):
+        cells = _split(line, separator)
+        numbers = sum(map(looks_numeric, cells))
+        if not _is_comment(line) and (numbers >= max(2, width / 3) or numbers == _width(cells) == width):
+            return (separator, place, False) if above is None else (separator, above, True)
+        if _width(cells) >= width and all(cells[1:width]):
+            above = place
+    return separator, above or 0, True
+
+
+def _is_row(cells: list[str]) -> bool:
+    return len(cells) > 1 and any(map(looks_numeric, cells))
+
+
+def _width(cells: list[str]) -> int:
+    """The number of cells, less empty ones at the end."""
+    return max((i + 1 for i, cell in enumerate(cells) if cell), default=0)
+
+
+def _unquote(path: Path, body: list[tuple[int, str]], separator: str) -> Iterator[tuple[int, str]]:
+    lines = (" ".join(line.split()) if separator == " " else _AFTER_QUOTE.sub('"', line) for _, line in body)
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
+    start = 0
+    try:
+        for cells in reader:
+            yield body[start][0], _JOINT.join(cells)
+            start = reader.line_num
+    except csv.Error:
+        raise InputError(f"{path}, line {body[start][0]}: the quotes do not pair up. Mend them.") from None
+
+
+def _check_widths(path: Path, body: list[tuple[int, str]], separator: str, width: int) -> None:
+    for number, line in body:
+        count = line.count(separator) + 1
+        if count < width or (count > width and "".join(line.split(separator)[width:]).strip()):
+            cure = (
+                "Complete the row, or start a note with #."
+                if count < width
+                else "Name every column; with decimal commas, separate cells by semicolons."
+            )
+            raise InputError(
+                f"{path}, line {number}: {count} cells, but the table has {width} columns. {cure}"
+            )

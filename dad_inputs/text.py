@@ -1,0 +1,64 @@
+"""The one place where a text file is decoded."""
+
+import codecs
+from pathlib import Path
+
+from dad_inputs.errors import InputError
+from dad_inputs.limits import check_size
+
+# UTF-32 comes first, since its little-endian mark starts with UTF-16's.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+# Without a mark, wide encodings show by which of every four bytes are zero.
+_ZERO_BYTES = {
+    (False, True, True, True): "utf-32-le",
+    (True, True, True, False): "utf-32-be",
+    (False, True, False, True): "utf-16-le",
+    (True, False, True, False): "utf-16-be",
+}
+_CONTROLS = frozenset(map(chr, [*range(9), *range(14, 26), *range(28, 32)]))
+
+
+def check_file(path: str | Path) -> Path:
+    """Refuse a file that is missing, unreadable or past the limit on size."""
+    path = Path(path)
+    try:
+        with path.open("rb"):
+            check_size(path.stat().st_size, "bytes in a file", str(path))
+    except FileNotFoundError:
+        raise InputError(f"{path}: there is no such file. Check its name and folder.") from None
+    except OSError as error:
+        raise InputError(
+            f"{path}: cannot be read ({error.strerror}). Name a file that you can open."
+        ) from None
+    return path
+
+
+def read_text(path: str | Path) -> str:
+    """A file's text with "\\n" line ends. What is not Unicode is read as Windows-1252."""
+    raw = check_file(path).read_bytes()
+    if raw.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        raise InputError(f"{path}: this is a workbook or an archive, not text. Save it as CSV or plain text.")
+    text = _decode(raw, path).replace("\ufeff", "").rstrip("\x1a\x00")
+    if "\x00" in text or not _CONTROLS.isdisjoint(text[:4096]):
+        raise InputError(f"{path}: this is a binary file, not text. Save it as plain text in UTF-8.")
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _decode(raw: bytes, path: str | Path) -> str:
+    lanes = [raw[start:4096:4] for start in range(4)]
+    marked = next((encoding for mark, encoding in _MARKS if raw.startswith(mark)), None)
+    encoding = marked or _ZERO_BYTES.get(tuple(2 * lane.count(0) > len(lane) for lane in lanes))
+    try:
+        return raw.decode(encoding or "utf-8")
+    except UnicodeDecodeError as error:
+        if encoding:
+            raise InputError(
+                f"{path}: byte {error.start} is not valid {encoding.upper()}. Save the file again in UTF-8."
+            ) from None
+        return raw.decode("cp1252", errors="replace")
