@@ -1,1 +1,6 @@
 """Section strength and demand-to-capacity indexes of ACI 318-08, in SI: arrays in, arrays out."""
+
+from dad_opensees.aci318.indexes import beam_dci_pm, column_dci_pm, dci_vt
+from dad_opensees.aci318.section import Section, Stirrups
+
+__all__ = ["Section", "Stirrups", "beam_dci_pm", "column_dci_pm", "dci_vt"]

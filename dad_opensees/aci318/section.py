@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import combinations
 from math import hypot, pi, sqrt
 
@@ -62,9 +63,13 @@ class Section:
         # A tuple makes the section hashable, so that its strength is worked out once.
         object.__setattr__(self, "bars", tuple((float(y), float(z), float(a)) for y, z, a in self.bars))
         _check_ranges(width=self.width, depth=self.depth, fc=self.fc, fy=self.fy)
+        if self.fy > 552 * MPA:
+            raise InputError(f"fy = {self.fy:g} is past the 550 MPa (80 ksi) of ACI 318-08, 9.4. Use that.")
         self._check_bars()
         if self.stirrups and 2 * self.stirrups.edge >= min(self.width, self.depth):
-            raise InputError(f"stirrups {self.stirrups.edge:g} m from the faces enclose nothing. Reduce edge.")
+            raise InputError(
+                f"stirrups {self.stirrups.edge:g} m from the faces enclose nothing. Reduce edge."
+            )
 
     def _check_bars(self) -> None:
         if not self.bars:
@@ -91,6 +96,13 @@ class Section:
     @property
     def steel_area(self) -> float:
         return sum(area for _, _, area in self.bars)
+
+    @cached_property
+    def is_doubly_symmetric(self) -> bool:
+        def mirrored(across: int, up: int) -> set[tuple[float, float, float]]:
+            return {(round(across * y, 6), round(up * z, 6), round(area, 9)) for y, z, area in self.bars}
+
+        return mirrored(1, 1) == mirrored(-1, 1) == mirrored(1, -1)
 
     @property
     def modulus(self) -> float:
