@@ -1,15 +1,21 @@
 """What the rest of the package knows of a building: plain arrays, in N, m, kg and s."""
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
+
+from dad_inputs.errors import AnalysisError
+
+if TYPE_CHECKING:  # OpenSees' process starts sooner without it
+    import pandas as pd
 
 Array = NDArray[np.float64]
 
 # Forces on a section, in the axes of `aci318.Section`: y across the width, z up the depth. Compression is
 # positive, and so is a moment_y that compresses the +z face (a sagging beam) or a moment_z the +y face.
+# Each shear is the slope of its moment (shear_z of moment_y) from the element's first node to its second.
 FORCES = ("axial", "shear_y", "shear_z", "torsion", "moment_y", "moment_z")
 STATIONS = ("start", "middle", "end")
 # Wind acts on the floors alone, so along a member its moments are linear and the other forces constant.
@@ -37,12 +43,26 @@ class Structure:
     """
 
     floors: Floors
-    members: pd.DataFrame
+    members: "pd.DataFrame"
     stiffness: Array  # [coordinate, coordinate]
     influence: Array  # [member, WIND_FORCES, coordinate] under a unit load on that coordinate
     dead: Array  # [member, STATIONS, FORCES], unfactored
     live: Array  # as `dead`
     linear: bool  # false if the model has elements or materials that may not stay linear
+    warnings: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Survey:
+    """What OpenSees' process reports of a model before the unit loads: the makings of a `Structure`."""
+
+    floors: Floors
+    ends: Array  # [member, (start, end), (x, y, z)], z from the base
+    is_column: NDArray[np.bool_]
+    dead: Array
+    live: Array
+    linear: bool
+    second_order: bool  # gravity softens it
     warnings: tuple[str, ...]
 
 
@@ -54,3 +74,14 @@ class Steps:
     acceleration: Array  # [step, coordinate]
     forces: Array  # [step, member, WIND_FORCES]
     gravity: Array  # [member, STATIONS, FORCES] in that state, factored
+
+
+class NotConverged(AnalysisError):
+    """A transient analysis that found no equilibrium beyond `time`, in s from its step 0."""
+
+    def __init__(self, time: float) -> None:
+        super().__init__(time)
+        self.time = time
+
+    def __str__(self) -> str:
+        return f"the analysis did not converge at {self.time:.6g} s, even with the step cut."
