@@ -9,7 +9,9 @@ LIMITS = {
     "speeds": 100,
     "samples in a record": 5_000_000,
     "values in a record": 500_000_000,
+    "values in a response": 1_000_000_000,
     "storms": 1_000_000,
+    "taps": 20_000,
     "bytes in a file": 4_000_000_000,
 }
 

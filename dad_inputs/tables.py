@@ -41,6 +41,7 @@ class Table:
     columns: tuple[str, ...]  # as written
     header_line: int | None
     lines: tuple[int, ...]  # [row] its line in the file, from 1
+    notes: str  # whatever stands above the table
     _rows: list[str]
     _separator: str
     _usual_mark: str | None  # the decimal mark to take where no number proves one
@@ -55,7 +56,7 @@ class Table:
         """A column's position, whatever its letter case, spaces and underscores."""
         if not isinstance(column, str):
             return column
-        found = [i for i, key in enumerate(self._keys) if key == name_key(column)] if column in self else []
+        found = self._keys.get(name_key(column), [])
         if not found:
             listed = ", ".join(self.columns[:12]) + (", ..." if len(self.columns) > 12 else "")
             raise self.error(None, None, f'there is no column "{column}" among {listed}. Add or rename one.')
@@ -68,12 +69,15 @@ class Table:
         stated = _UNIT.fullmatch(self.columns[self.index(column)])
         return stated[2].strip() if stated else None
 
+    def row(self, row: int) -> list[str]:
+        return [cell.strip() for cell in self._rows[row].split(self._separator)[: len(self.columns)]]
+
     def text(self, column: Column) -> list[str]:
         index = self.index(column)
         return [row.split(self._separator, index + 1)[index].strip() for row in self._rows]
 
     def numbers(self, columns: Column | Sequence[Column], *, blanks: bool = False) -> NDArray[np.float64]:
-        """Finite values: [row] of one column, [row, column] of several. With `blanks`, a missing one is NaN."""
+        """Finite values: [row] of one column, [row, column] of several. `blanks` lets NaN mark gaps."""
         if isinstance(columns, str | int):
             return self.numbers([columns], blanks=blanks)[:, 0]
         indexes = [self.index(column) for column in columns]
@@ -91,8 +95,11 @@ class Table:
         return InputError(f"{', '.join(place)}: {message}")
 
     @cached_property
-    def _keys(self) -> list[str]:
-        return [name_key(name) for name in self.columns]
+    def _keys(self) -> dict[str, list[int]]:
+        keys: dict[str, list[int]] = {}
+        for index, name in enumerate(self.columns):
+            keys.setdefault(name_key(name), []).append(index)
+        return keys
 
     @cached_property
     def _mark(self) -> str | None:
@@ -168,6 +175,7 @@ def read_table(path: str | Path, expect: Sequence[str] = (), *, header_optional:
         tuple(names if has_header else (str(i + 1) for i in range(len(names)))),
         lines[start][0] if has_header else None,
         tuple(n for n, _ in body),
+        "\n".join(line for _, line in lines[:start]),
         [line for _, line in body],
         joint,
         None if separator == ";" else ".",
@@ -218,7 +226,7 @@ def _find_numbers(lines: list[tuple[int, str]], separators: Sequence[str]) -> tu
     """The separator, the place in `lines` where the table starts, and whether it starts with names."""
     sample = [line for _, line in lines if not _is_comment(line)][-20:]
     # Of separators that do as well as each other, the first is taken: "1,5;2,5" has two numbers.
-    separator = max(separators, key=lambda s: sum(_is_row(_split(line, s)) for line in sample))
+    separator = max(separators, key=lambda s: _fit([_split(line, s) for line in sample]))
     rows = [cells for line in sample if _is_row(cells := _split(line, separator))]
     width = Counter(map(_width, rows)).most_common(1)[0][0] if rows else 1
     above = None
@@ -230,6 +238,13 @@ def _find_numbers(lines: list[tuple[int, str]], separators: Sequence[str]) -> tu
         if _width(cells) >= width and all(cells[1:width]):
             above = place
     return separator, above or 0, True
+
+
+def _fit(sample: list[list[str]]) -> tuple[int, float]:
+    """How well a separator splits lines: the rows that it finds, then the share of cells that are numbers."""
+    rows = [cells for cells in sample if _is_row(cells)]
+    numeric = [looks_numeric(cell) for cells in rows for cell in cells if cell]
+    return len(rows), sum(numeric) / max(1, len(numeric))
 
 
 def _is_row(cells: list[str]) -> bool:

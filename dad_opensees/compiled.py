@@ -12,18 +12,29 @@ import numba
 from dad_inputs.errors import InputError
 
 # Sums may be reordered, which vector instructions need. NaN and infinity keep their meaning.
-_FAST_MATH = {"reassoc", "contract", "nsz", "arcp"}
+_REORDERED: dict[str, Any] = {"fastmath": {"reassoc", "contract", "nsz", "arcp"}}
+_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
 
 
 def kernel(function: Callable[..., Any]) -> Any:
     """Compile `function` to run without the GIL, and keep the result on disk wherever that is possible."""
-    options = {"nogil": True, "error_model": "numpy"}
-    return _cached(function, options)
+    return _cached(function, _OPTIONS)
 
 
 def vector_kernel(function: Callable[..., Any]) -> Any:
     """As `kernel`, with the freedom to reorder arithmetic."""
-    return _cached(function, {"nogil": True, "error_model": "numpy", "fastmath": _FAST_MATH})
+    return _cached(function, _OPTIONS | _REORDERED)
+
+
+def lean_kernel(function: Callable[..., Any]) -> Any:
+    """As `vector_kernel`, for a function that allocates nothing and so need not count references to arrays."""
+    return _cached(function, _OPTIONS | _REORDERED | {"_nrt": False})
+
+
+def inlined_kernel(function: Callable[..., Any]) -> Any:
+    """A part of a `lean_kernel`, which cannot be called from Python."""
+    options = {"_nrt": False, "forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return numba.njit(function, **_OPTIONS, **_REORDERED, **options)
 
 
 def thread_count() -> int:
@@ -52,6 +63,6 @@ def _cache_folder() -> Path:
     """Outside the install, which may be read-only. Numba misses a change to a kernel that is called from
     another file, so the folder is named after the text of all of them."""
     sources = (path.read_bytes() for path in sorted(Path(__file__).parent.rglob("*.py")))
-    digest = hashlib.sha256(b"".join(text for text in sources if b"kernel\ndef " in text))
+    digest = hashlib.sha256(b"".join(text for text in sources if b"kernel\ndef " in text or b"@intrinsic" in text))
     root = os.environ.get("NUMBA_CACHE_DIR") or os.environ.get("XDG_CACHE_HOME") or "~/.cache"
     return Path(os.path.expanduser(root), "dad-opensees", digest.hexdigest()[:16])  # noqa: PTH111

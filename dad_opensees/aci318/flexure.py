@@ -65,7 +65,7 @@ def design_diagram(section: Section, face: Face) -> tuple[Array, Array]:
 
 
 def moment_strength(diagram: tuple[Array, Array], axial: Array) -> Array:
-    """φMn at each of the rising loads `axial`: the smallest, where the diagram meets a load more than once."""
+    """φMn at each load in `axial`: the smallest, where the diagram meets a load more than once."""
     loads, moments = diagram
     strength = np.full(len(axial), np.inf)
     turns = np.flatnonzero(np.diff(np.diff(loads) > 0)) + 1

@@ -7,6 +7,12 @@ from typing import Annotated, Any
 from pydantic import AfterValidator, BaseModel, ConfigDict, ValidationInfo, model_validator
 
 
+class UnknownKey(ValueError):
+    def __init__(self, key: str, cure: str) -> None:
+        super().__init__(f'unknown key "{key}". {cure}')
+        self.key = key
+
+
 class Table(BaseModel):
     """A frozen TOML table. Give each field a `description`: the study-file page is written from them."""
 
@@ -20,7 +26,7 @@ class Table(BaseModel):
                 nearest = get_close_matches(str(key).lower(), cls.model_fields, n=1)
                 known = ", ".join(cls.model_fields)
                 cure = f'Did you mean "{nearest[0]}"?' if nearest else f"The keys here are {known}."
-                raise ValueError(f'unknown key "{key}". {cure}')
+                raise UnknownKey(key, cure)
         return given
 
 

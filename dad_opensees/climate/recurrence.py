@@ -1,0 +1,103 @@
+"""From ranked storm effects to the effect at an MRI, and how sure that is."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import bdtr
+
+from dad_opensees.climate.site_climate import Climate
+from dad_opensees.climate.storms import Storms
+from dad_opensees.climate.tail import Tail, tail_size
+
+
+@dataclass(frozen=True)
+class Record:
+    """The largest effects [series, rank] of storms of one kind. The q-th has an MRI of `reach` / q."""
+
+    effects: NDArray[np.float64]
+    storms: Storms
+
+    @cached_property
+    def tail(self) -> Tail:
+        return Tail.fit(self.effects, tail_size(len(self.storms)), self.storms.reach)
+
+    def at(self, mri: float) -> NDArray[np.float64]:
+        if not self.storms.reaches(mri):
+            return np.maximum(self.tail.threshold + self.tail.excess(mri), self.effects[:, 0])
+        rank = max(1.0, self.storms.reach / mri)
+        above = min(int(rank), len(self.storms))
+        larger, smaller = self.effects[:, above - 1], self.effects[:, min(above, len(self.storms) - 1)]
+        return larger + np.log(rank / above) / np.log1p(1 / above) * (smaller - larger)
+
+    def frequency(self, effect: NDArray, fitted: bool) -> NDArray[np.float64]:
+        """Exceedances a year of `effect` [series]: the inverse of `at`, and 0 above the largest storm."""
+        above = (self.effects > effect[:, None]).sum(axis=1)
+        rows, last = np.arange(len(effect)), self.effects.shape[1] - 1
+        larger, smaller = self.effects[rows, above - 1], self.effects[rows, np.minimum(above, last)]
+        share = np.divide(larger - effect, larger - smaller, out=np.zeros(len(effect)), where=larger > smaller)
+        counted = above * (1 + 1 / np.maximum(above, 1)) ** share / self.storms.reach
+        return np.where(above == 0, np.minimum(self.tail.frequency(effect), 1 / self.storms.reach), counted) if fitted else counted
+
+    def bound(self, mri: float, level: float, fitted: bool) -> NDArray[np.float64]:
+        """The effect that the true one stays below with probability `level`; NaN if the record cannot say."""
+        if fitted and not self.storms.reaches(mri):
+            return self.tail.bound(mri, level)
+        rank = bounding_rank(self.storms, mri, level)
+        return self.effects[:, rank - 1] if rank else np.full(len(self.effects), np.nan)
+
+
+def bounding_rank(storms: Storms, mri: float, level: float) -> int | None:
+    """The rank of an upper bound (`level` over a half) or of a lower one, whatever the distribution.
+
+    The q-th largest is above the true effect when q or more storms are, and that count is binomial.
+    """
+    count, chance = len(storms), min(1.0, 1 / (storms.rate * mri))
+    most = min(count, int(count * chance + 8 * (count * chance) ** 0.5 + 20))
+    above_truth = 1 - bdtr(np.arange(most), count, chance)  # [q - 1]
+    if level > 0.5:
+        return int((above_truth >= level).sum()) or None
+    rank = int((above_truth > level).sum()) + 1
+    return rank if rank <= count else None
+
+
+def _risk(climate: Climate) -> float:
+    """The chance that one kind's bound fails at one end. The kinds share the interval's risk."""
+    return (1 - climate.confidence) / 2 / len(climate.storms)
+
+
+def depth_needed(climate: Climate, storms: Storms, mris: Sequence[float], intervals: bool) -> int:
+    """How many ranks of `storms` the `mris` read."""
+    depth = int(storms.reach / min(*mris, climate.reach)) + 1
+    if intervals:
+        depth = max(depth, *(bounding_rank(storms, mri, _risk(climate)) or len(storms) for mri in mris))
+    if climate.tail == "fitted" and not storms.reaches(max(mris)):
+        depth = max(depth, tail_size(len(storms)) + 1)
+    return min(depth, len(storms))
+
+
+def effect_at(records: Sequence[Record], mri: float) -> NDArray[np.float64]:
+    """[series]: the effect that storms of all kinds together exceed once in `mri` years."""
+    if len(records) == 1:
+        return records[0].at(mri)
+    # It is no less than any kind's own effect, and no more than at the MRI where each kind takes a share.
+    low = np.max([each.at(mri) for each in records if each.storms.reach / mri <= len(each.storms) + 1e-9], 0)
+    fitted = [not each.storms.reaches(mri) for each in records]
+    shared = mri * len(records)
+    high = np.max([each.at(shared) if fit else each.effects[:, 0] for each, fit in zip(records, fitted, strict=True)], 0)
+    for _ in range(36):
+        middle = (low + high) / 2
+        often = sum(each.frequency(middle, fit) for each, fit in zip(records, fitted, strict=True)) >= 1 / mri
+        low, high = np.where(often, middle, low), np.where(often, high, middle)
+    return high
+
+
+def interval_at(records: Sequence[Record], mri: float, climate: Climate) -> tuple[NDArray, NDArray]:
+    """The ends [series] of the confidence interval; NaN for one that the record cannot bound."""
+    risk = _risk(climate)
+    fitted = [not each.storms.reaches(mri) for each in records]
+    pairs = list(zip(records, fitted, strict=True))
+    low = np.fmax.reduce([each.bound(mri, risk, fit) for each, fit in pairs])
+    return low, np.max([each.bound(mri * len(records), 1 - risk, fit) for each, fit in pairs], axis=0)

@@ -1,0 +1,91 @@
+"""Storms of one kind, and speeds brought to the standard: hourly means at 10 m over open terrain."""
+
+import re
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dad_inputs.errors import InputError
+from dad_inputs.limits import check_size
+
+KNOT = 1852 / 3600
+SECTORS = 22.5 * np.arange(1, 17)  # NNE to N, as in NIST's files
+OPEN_ROUGHNESS = 0.03  # m
+
+_UNITS = {
+    1.0: ("m/s", "ms", "mps", "ms-1"),
+    KNOT: ("knots", "knot", "kn", "kt", "kts"),
+    0.44704: ("mph", "mi/h"),
+    1 / 3.6: ("km/h", "kmh", "kph", "kmph"),
+    0.3048: ("ft/s", "fps"),
+}
+_DURST = {1: 1.56, 3: 1.52, 10: 1.43, 60: 1.24, 600: 1.07, 3600: 1.0}  # seconds: peak over hourly mean
+
+
+@dataclass(frozen=True, eq=False)
+class Storms:
+    """Independent storms of one kind."""
+
+    speeds: NDArray[np.float64]  # [storm, sector], hourly mean m/s at 10 m; 0 for a calm sector
+    directions: NDArray[np.float64]  # [sector], degrees from north that the wind comes from
+    rate: float  # storms a year
+    names: NDArray[np.str_] = field(default_factory=lambda: np.array([], str), repr=False)  # or 1, 2, ...
+    description: str = "storms"
+    synthetic: bool = False
+
+    def __post_init__(self) -> None:
+        speeds, directions = np.array(self.speeds, float), np.array(self.directions, float)
+        if speeds.ndim != 2 or not speeds.size or directions.shape != speeds.shape[1:]:
+            raise InputError(
+                f"{self.description}: speeds of shape {speeds.shape} do not match {directions.size} "
+                "directions. Give a row a storm and a column a direction."
+            )
+        check_size(len(speeds), "storms", self.description)
+        for storm, sector in np.argwhere(~np.isfinite(speeds) | (speeds < 0))[:1]:
+            raise InputError(
+                f"{self.description}: storm {storm + 1} has speed {speeds[storm, sector]:g} from "
+                f"{directions[sector]:g}°. Use 0 for a calm sector."
+            )
+        if not np.isfinite(directions).all() or len(set(directions % 360)) < len(directions):
+            raise InputError(f"{self.description}: give each sector a direction of its own, in degrees.")
+        if not 0 < self.rate < np.inf:
+            raise InputError(f"{self.description}: rate {self.rate:g} is not positive. Give storms a year.")
+        names = np.array(self.names if len(self.names) else range(1, len(speeds) + 1), str)
+        if names.shape != speeds.shape[:1]:
+            raise InputError(f"{self.description}: {names.size} names for {len(speeds)} storms. Give one each.")
+        for key, array in {"speeds": speeds, "directions": directions, "names": names}.items():
+            array.flags.writeable = False
+            object.__setattr__(self, key, array)
+
+    def __len__(self) -> int:
+        return len(self.speeds)
+
+    @property
+    def reach(self) -> float:
+        """The MRI of the largest storm, years."""
+        return (len(self) + 1) / self.rate
+
+    def reaches(self, mri: float) -> bool:
+        return mri <= self.reach * (1 + 1e-12)
+
+
+def unit_in_m_s(unit: str) -> float:
+    spelling = re.sub(r"\s", "", unit.lower())
+    for size, spellings in _UNITS.items():
+        if spelling in spellings:
+            return size
+    raise InputError(f'unit "{unit}" is not known. Use {", ".join(names[0] for names in _UNITS.values())}.')
+
+
+def to_standard(averaging: float, height: float = 10.0) -> float:
+    """The hourly mean at 10 m over the highest `averaging`-second mean at `height` m, in open terrain.
+
+    Averaging follows Durst's curve, and height the logarithmic profile.
+    """
+    if not 1 <= averaging <= 3600:
+        raise InputError(f"averaging {averaging:g} is outside 1 to 3600. Give it in seconds: 600 for 10 min.")
+    if not 1 <= height <= 200:
+        raise InputError(f"height {height:g} is outside 1 to 200. Give it in m above the ground.")
+    gust = np.interp(np.log(averaging), np.log(list(_DURST)), list(_DURST.values()))
+    return float(np.log(10 / OPEN_ROUGHNESS) / np.log(height / OPEN_ROUGHNESS) / gust)

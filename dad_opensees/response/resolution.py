@@ -1,0 +1,85 @@
+"""The time step: fine enough that halving it moves no peak by more than 2 %."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from dad_inputs.limits import check_size
+from dad_opensees.response.dynamics import PEAK_LOSS, Response, Signal, newmark
+from dad_opensees.response.modes import Modes
+from dad_opensees.response.motions import acceleration_peaks, point_motion
+from dad_opensees.structure.model import Array, Floors, Structure
+from loadgen import FloorLoads
+
+WATCHED = 32
+
+
+@dataclass(frozen=True)
+class History:
+    time_step: float
+    state: Array  # [mode, step]
+    acceleration: Array  # [corner] the peaks at the roof, from a grid of their own
+
+
+@dataclass(frozen=True)
+class Dynamics:
+    """A building's response to floor loads, on a grid that suits both."""
+
+    floors: Floors
+    modes: Modes
+    damping: float
+    watched: Array  # [series, mode] the member forces that the step must resolve
+
+    @classmethod
+    def of(cls, structure: Structure, modes: Modes, damping: float) -> "Dynamics":
+        return cls(structure.floors, modes, damping, _quickest_forces(structure, modes))
+
+    def solve(self, loads: FloorLoads, refinement: int = 1) -> History:
+        """The exact response with modal damping, at `refinement` times the steps that it needs."""
+        forces = _by_coordinate(loads)
+        if forces.shape[1] == 1:
+            return History(loads.time_step, self.modes.shapes.T @ forces, np.zeros(len(self.floors.corners[-1])))
+        response = Response.to(forces, loads.time_step, self.modes, self.damping)
+        points = refinement * response.resolve(self.watched)
+        roof = self.modes.displacement[-3:]
+        finer = refinement * response.resolve(self._corner_motion @ roof, accelerations=True)
+        acceleration = acceleration_peaks(self.floors, response.series(roof, finer, accelerations=True))
+        return History(response.time_step(points), response.state(points), acceleration)
+
+    def stepped_loads(self, loads: FloorLoads) -> tuple[float, Array]:
+        """The time step and the band-limited loads [coordinate, step] for Newmark's rule.
+
+        The rule lengthens periods, so the step is halved until the linear building's peaks settle.
+        """
+        forces = _by_coordinate(loads)
+        if forces.shape[1] == 1:
+            return loads.time_step, forces
+        signal = Signal.through(forces, loads.time_step)
+        points = Response.to(forces, loads.time_step, self.modes, self.damping).resolve(self.watched)
+        peaks = self._newmark_peaks(signal, points)
+        while True:
+            finer = self._newmark_peaks(signal, 2 * points)
+            if all(np.allclose(a, b, PEAK_LOSS * 0.75, 1e-6 * b.max() + 1e-9) for a, b in zip(peaks, finer, strict=True)):
+                return signal.period / points, signal.sample(points)
+            points, peaks = 2 * points, finer
+
+    def _newmark_peaks(self, signal: Signal, points: int) -> tuple[Array, Array]:
+        check_size(points * len(signal.spectrum), "values in a response", "the wind record, once resolved")
+        rayleigh = self.modes.rayleigh(self.damping)
+        state, acceleration = newmark(signal.sample(points), signal.period / points, self.modes, rayleigh)
+        return np.abs(self.watched @ state).max(axis=1), acceleration_peaks(self.floors, acceleration[-3:])
+
+    @property
+    def _corner_motion(self) -> Array:
+        roof = len(self.floors.levels) - 1
+        return point_motion(self.floors, roof, self.floors.corners[roof])[..., -3:].reshape(-1, 3)
+
+
+def _by_coordinate(loads: FloorLoads) -> Array:
+    return loads.forces.reshape(-1, loads.forces.shape[-1])
+
+
+def _quickest_forces(structure: Structure, modes: Modes) -> Array:
+    series = structure.influence.reshape(-1, len(modes.circular))
+    series = series[series.any(axis=1)]
+    return series[:: len(series) // WATCHED+1] @ modes.elastic_force

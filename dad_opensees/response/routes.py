@@ -1,0 +1,136 @@
+"""The two routes from the floor loads of one case to its peaks."""
+
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import closing
+from dataclasses import dataclass, field
+from threading import Event
+
+import numpy as np
+
+from dad_opensees import structure as opensees
+from dad_opensees.response.checks import ACI_CHECKS, Check, LoadedMembers, WindForces
+from dad_opensees.response.motions import acceleration_peaks, base_matrix, drift_peaks
+from dad_opensees.response.resolution import Dynamics
+from dad_opensees.response.search import PeakSearch
+from dad_opensees.response.search.probes import gather_probes
+from dad_opensees.schema.design import Combination
+from dad_opensees.structure.model import Array, Steps, Structure
+from loadgen import FloorLoads
+
+Peaks = dict[str, Array]  # for each variable of the database, without its direction and speed
+
+
+@dataclass(frozen=True)
+class Case:
+    """What one direction and speed adds to the database."""
+
+    peaks: Peaks = field(default_factory=dict)
+    steps: int = 0
+    failed_at: float | None = None  # s into the record
+
+
+Route = Callable[[FloorLoads, Event], Case]  # the event asks a long case to give up
+
+
+def larger_peaks(one: Peaks, other: Peaks) -> Peaks:
+    return one | {name: np.maximum(peak, one.get(name, peak)) for name, peak in other.items()}
+
+
+def wind_forces(structure: Structure, dynamics: Dynamics, state: Array) -> WindForces:
+    """Member forces are the influence coefficients times K u."""
+    return lambda rows: structure.influence[rows] @ dynamics.modes.elastic_force @ state
+
+
+class InfluenceRoute:
+    """All the dynamics on three coordinates a floor, and member forces by influence coefficients."""
+
+    def __init__(
+        self,
+        structure: Structure,
+        dynamics: Dynamics,
+        members: LoadedMembers,
+        own_checks: Mapping[str, Check],
+        typical_loads: FloorLoads,
+    ) -> None:
+        self._structure, self._dynamics, self._own_checks = structure, dynamics, own_checks
+        self._members = members.with_wind
+        self._without_wind = members.without_wind.still_air_peaks({**ACI_CHECKS, **own_checks})
+        probes = gather_probes(structure, dynamics.modes, self._members)
+        self._search = PeakSearch(probes, dynamics.solve(typical_loads).state)
+
+    def __call__(self, loads: FloorLoads, _: Event | None = None) -> Case:
+        history = self._dynamics.solve(loads)
+        return Case(self.peaks(history.state) | {"acceleration": history.acceleration}, history.state.shape[1])
+
+    def peaks(self, state: Array) -> Peaks:
+        """By the tuned search, which knows ACI's indexes; a user's own check is evaluated at every step."""
+        own = self._plain(self._own_checks, state)
+        return self._search.peaks(state, self._without_wind) | {name: own[name] for name in self._own_checks}
+
+    def plain_peaks(self, state: Array) -> Peaks:
+        """What `peaks` must match: everything evaluated at every step, in float64."""
+        floors, modes = self._dynamics.floors, self._dynamics.modes
+        return self._plain({**ACI_CHECKS, **self._own_checks}, state) | {
+            "drift": drift_peaks(floors, modes.displacement @ state),
+            "base_load": np.abs(base_matrix(floors) @ modes.elastic_force @ state).max(axis=1),
+        }
+
+    def _plain(self, checks: Mapping[str, Check], state: Array) -> Peaks:
+        wind = wind_forces(self._structure, self._dynamics, state)
+        return larger_peaks(self._without_wind, self._members.peaks(checks, wind, state.shape[1]))
+
+
+@dataclass(frozen=True)
+class DirectRoute:
+    """A transient analysis of the whole model in OpenSees. It holds all that a worker elsewhere needs."""
+
+    building: opensees.Building
+    dynamics: Dynamics
+    members: LoadedMembers
+    combinations: tuple[Combination, ...]
+    checks: Mapping[str, Check]
+    stiffness: Array | None  # of a linear model, whose response to wind adds to any gravity load
+
+    def __call__(self, loads: FloorLoads, stop: Event | None = None) -> Case:
+        time_step, stepped = self.dynamics.stepped_loads(loads)
+        peaks = self.members.without_wind.still_air_peaks(self.checks)
+        try:
+            for combination in self.runs:
+                done = 0
+                with closing(self.steps(stepped, time_step, combination)) as blocks:
+                    for block in blocks:
+                        if stop and stop.is_set():
+                            raise InterruptedError
+                        applied = stepped[:, done : done + len(block.forces)]
+                        peaks = larger_peaks(peaks, self._reduce(block, applied, combination))
+                        done += len(block.forces)
+        except opensees.NotConverged as failure:
+            return Case(failed_at=failure.time)
+        return Case(peaks, stepped.shape[1] * len(self.runs))
+
+    @property
+    def runs(self) -> list[Combination]:
+        """The analyses of a case. Effects do not add in a nonlinear model, so each combination is its own."""
+        if self.stiffness is not None:
+            return [Combination(wind=1.0)]
+        return [combination for combination in self.combinations if combination.wind]
+
+    def steps(self, loads: Array, time_step: float, combination: Combination) -> Iterator[Steps]:
+        rayleigh = self.dynamics.modes.rayleigh(self.dynamics.damping)
+        gravity = combination.dead, combination.live
+        return opensees.transient(self.building, combination.wind * loads.T, time_step, rayleigh, gravity)
+
+    def _reduce(self, block: Steps, applied: Array, combination: Combination) -> Peaks:
+        floors, wind = self.dynamics.floors, block.forces.transpose(1, 2, 0)
+        if self.stiffness is not None:
+            members, resisted = self.members.with_wind, self.stiffness @ block.displacement.T
+        else:
+            members = LoadedMembers(self.members.families, block.gravity[:, None], np.ones(1))
+            resisted = combination.wind * applied - (floors.mass.ravel() * block.acceleration).T
+        motions = {
+            "drift": drift_peaks(floors, block.displacement.T),
+            "acceleration": acceleration_peaks(floors, block.acceleration.T[-3:]),
+            "base_load": np.abs(base_matrix(floors) @ resisted).max(axis=1),
+        }
+        unfactored = {name: peak / combination.wind for name, peak in motions.items()}
+        return members.peaks(self.checks, wind.__getitem__, len(block.forces)) | unfactored

@@ -1,0 +1,68 @@
+"""Each storey's series as a few shared components, and a bound on what those leave out."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import scipy.linalg
+from numpy.typing import NDArray
+
+from dad_opensees.response.search.probes import NO_SERIES, Indexes, Probes
+from dad_opensees.structure.model import Array
+import os
+Singles = NDArray[np.float32]
+
+COMPONENTS = 16
+STOREYS = int(os.environ.get("G",1))
+ROUNDING = 2e-5  # covers float32 sums of 300 terms in the worst case, and longer ones in any likely case
+
+
+@dataclass(frozen=True)
+class Components:
+    """For any fluctuation x of the state, and a series of group g,
+
+        |series @ x - shares @ (basis[g] @ x)| ≤ Σ over bands of leftover × ‖x[band] / spread[band]‖
+
+    by the Cauchy–Schwarz inequality. A poor basis therefore costs time, and never accuracy.
+    """
+
+    group: Indexes  # [series]
+    basis: Singles  # [group, component, mode]
+    shares: Singles  # [series, component]
+    spread: Array  # [mode] a typical size of each mode's state
+    bands: Indexes  # [band + 1] edges of runs of modes whose states rise and fall together
+    leftover: Singles  # [series, band]
+
+
+def find_components(probes: Probes, typical_state: Array) -> Components:
+    """The leading singular vectors of each group's series, under a `typical_state` [mode, step]."""
+    modes = len(typical_state)
+    spread = typical_state.std(axis=1)
+    spread = np.maximum(spread, 1e-3 * np.median(spread)) if np.median(spread) > 0 else np.ones(modes)
+    bands = np.unique(np.minimum([0, 3, 6, 12, 24, 48, 96, modes], modes))
+    group = probes.series_storey // STOREYS
+    importance = _importance(probes, np.sqrt(np.einsum("sm,sm,m->s", probes.series, probes.series, spread**2)))
+    basis = np.zeros((group.max() + 1, COMPONENTS, modes), np.float32)
+    shares = np.zeros((len(group), COMPONENTS), np.float32)
+    leftover = np.zeros((len(group), len(bands) - 1), np.float32)
+    kept = min(COMPONENTS, modes)
+    for number in range(len(basis)):
+        rows = np.flatnonzero(group == number)
+        series = probes.series[rows]
+        weighted = series * spread * importance[rows, None]
+        vectors = scipy.linalg.eigh(weighted.T @ weighted, subset_by_index=(modes - kept, modes - 1))[1]
+        basis[number, :kept] = vectors.T / spread
+        shares[rows, :kept] = (series * spread) @ vectors
+        rounded = shares[rows].astype(float), basis[number].astype(float)
+        missed = np.abs(series - rounded[0] @ rounded[1]) + ROUNDING * np.abs(rounded[0]) @ np.abs(rounded[1])
+        leftover[rows] = np.sqrt(np.add.reduceat((missed * spread) ** 2, bands[:-1], axis=1))
+    return Components(group, basis, shares, spread, bands, leftover)
+
+
+def _importance(probes: Probes, size: Array) -> Array:
+    """A factor for each series that makes the largest one in each probe 1, and keeps the others in scale."""
+    series = probes.probes["series"]
+    moves = series != NO_SERIES
+    largest = np.where(moves, (size * probes.series_weight)[series], 0).max(axis=1, keepdims=True)
+    smallest_rival = np.full(len(size), np.inf)
+    np.minimum.at(smallest_rival, series[moves], np.broadcast_to(largest, series.shape)[moves])
+    return probes.series_weight / smallest_rival

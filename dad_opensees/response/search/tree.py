@@ -1,0 +1,105 @@
+"""A stretch of the response as a tree: steps in blocks of 16, those in blocks of 16, and so on to the root.
+
+Each child of a node is a box: the range of every component over the steps below it. Nodes are numbered
+level by level from the root, 0, so that the children of node n are 16 n + 1 to 16 n + 16.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from dad_opensees.compiled import lean_kernel, vector_kernel
+from dad_opensees.response.search.components import COMPONENTS, Components, Singles
+from dad_opensees.response.search.lanes import WIDTH, larger, load, smaller, store
+from dad_opensees.response.search.probes import Indexes
+from dad_opensees.structure.model import Array
+
+TILE = WIDTH * WIDTH  # steps under one node of the last level of boxes
+STEPS = TILE * TILE  # under the root
+FIRST_TILE = 1 + WIDTH
+FIRST_LEAF = FIRST_TILE + TILE  # the first node whose children are single steps
+
+
+class Tree(NamedTuple):
+    state: Array  # [step, mode]
+    mean: Array  # [mode]
+    fluctuation: Singles  # [tile, mode, step in the tile]; the last step fills the last tile
+    band_norms: Singles  # [band] the largest ‖fluctuation[band] / spread[band]‖
+    boxes: Singles  # [group, node, (middle, half-width), component, child]
+
+
+def grow_tree(state: Array, first: int, components: Components) -> Tree:
+    """The tree over the next STEPS steps of `state` [mode, step], from `first`."""
+    steps = min(STEPS, state.shape[1] - first)
+    tiles, modes = -(-steps // TILE), len(state)
+    mean = state[:, first : first + steps : 1 + steps // 512].mean(axis=1)  # any centre keeps the bounds true
+    by_step, fluctuation = np.empty((steps, modes)), np.empty((tiles, modes, TILE), np.float32)
+    norms = _split(state, first, mean, components.spread, components.bands, by_step, fluctuation)
+    boxes = np.empty((len(components.basis), FIRST_TILE + tiles, 2, COMPONENTS, WIDTH), np.float32)
+    _fill_boxes(fluctuation, components.basis.reshape(-1, modes), boxes)
+    return Tree(by_step, mean, fluctuation, norms, boxes)
+
+
+@vector_kernel
+def _split(
+    state: Array, first: int, mean: Array, spread: Array, bands: Indexes, by_step: Array, fluctuation: Singles
+) -> Singles:
+    """Fill `by_step` and `fluctuation`, and return the band norms."""
+    norms, squares = np.zeros(len(bands) - 1), np.empty(TILE)
+    for tile in range(len(fluctuation)):
+        start = tile * TILE
+        count = min(TILE, len(by_step) - start)
+        for band in range(len(norms)):
+            squares[:] = 0
+            for mode in range(bands[band], bands[band + 1]):
+                values, out = state[mode, first + start :], fluctuation[tile, mode]
+                centre, scale = mean[mode], 1 / spread[mode]
+                for step in range(count):
+                    out[step] = values[step] - centre
+                    squares[step] += ((values[step] - centre) * scale) ** 2
+                out[count:] = out[count - 1]
+            norms[band] = max(norms[band], squares.max())
+        for step in range(count):
+            for mode in range(len(state)):
+                by_step[start + step, mode] = state[mode, first + start + step]
+    return np.sqrt(norms).astype(np.float32)
+
+
+@vector_kernel
+def _fill_boxes(fluctuation: Singles, basis: Singles, boxes: Singles) -> None:
+    tiles = len(fluctuation)
+    projected = np.empty((TILE, len(basis)), np.float32)  # small enough to stay in the cache
+    ranges = np.empty((2, COMPONENTS, WIDTH), np.float32)
+    for tile in range(tiles):
+        np.dot(fluctuation[tile].T, basis.T, projected)
+        _box_blocks(projected, ranges, boxes, FIRST_TILE + tile)
+    for group in boxes:
+        last = FIRST_TILE + tiles - 1
+        for parent in range((last - 1) // WIDTH, -1, -1):
+            for child in range(WIDTH):
+                below = group[min(WIDTH * parent + 1 + child, last if parent else (last - 1) // WIDTH)]
+                for component in range(COMPONENTS):
+                    low, high = np.float32(np.inf), np.float32(-np.inf)
+                    for lane in range(WIDTH):
+                        low = min(low, below[0, component, lane] - below[1, component, lane])
+                        high = max(high, below[0, component, lane] + below[1, component, lane])
+                    group[parent, 0, component, child] = (high + low) / 2
+                    group[parent, 1, component, child] = (high - low) / 2
+
+
+@lean_kernel
+def _box_blocks(projected: Singles, ranges: Singles, boxes: Singles, node: int) -> None:
+    channels = projected.shape[1]
+    for group in range(len(boxes)):
+        for block in range(WIDTH):
+            at = block * WIDTH * channels + group * COMPONENTS
+            low = high = load(projected, at)
+            for step in range(1, WIDTH):
+                values = load(projected, at + step * channels)
+                low, high = smaller(low, values), larger(high, values)
+            store(ranges, block * COMPONENTS, (high + low) * 0.5)
+            store(ranges, (WIDTH + block) * COMPONENTS, (high - low) * 0.5)
+        for part in range(2):
+            for component in range(COMPONENTS):
+                for block in range(WIDTH):
+                    boxes[group, node, part, component, block] = ranges[part, block, component]

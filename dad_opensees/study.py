@@ -1,0 +1,110 @@
+"""The study file: a building, its wind, its site and what it is checked against."""
+
+import re
+import tomllib
+from pathlib import Path
+from typing import Any, Self
+
+from pydantic import Field, ValidationError, model_validator
+
+from dad_inputs.errors import InputError
+from dad_inputs.text import read_text
+from dad_opensees.aci318 import Section
+from dad_opensees.bundled import bundled_names, bundled_study
+from dad_opensees.schema.base import Table
+from dad_opensees.schema.building import BuildingTable, section_names
+from dad_opensees.schema.climate import ClimateTable, SiteTable
+from dad_opensees.schema.design import Design
+from dad_opensees.schema.messages import describe_error
+from dad_opensees.schema.sections import SectionTable
+from dad_opensees.schema.wind import WindTable
+
+
+class Study(Table):
+    """A study file's tables. It is frozen: `changed` gives a copy with other values."""
+
+    title: str = Field("Untitled study", description="Shown on the verdict and the report.")
+    building: BuildingTable
+    sections: dict[str, SectionTable]
+    wind: WindTable
+    climate: ClimateTable | None = None
+    site: SiteTable = SiteTable()
+    design: Design = Design()
+
+    @model_validator(mode="after")
+    def _sections_exist(self) -> Self:
+        for name in section_names(self.building):
+            if name not in self.sections:
+                raise ValueError(
+                    f'[building] names the section "{name}", which has no table. '
+                    f"Add [sections.{name}], or use one of {', '.join(self.sections)}."
+                )
+        return self
+
+    @property
+    def member_sections(self) -> dict[str, Section]:
+        return {name: self.sections[name].section for name in section_names(self.building)}
+
+    def as_tables(self) -> dict[str, Any]:
+        """The keys that were given, as TOML would hold them, with absolute paths."""
+        return self.model_dump(mode="json", exclude_unset=True, exclude_none=True)
+
+    def changed(self, **tables: Any) -> "Study":
+        """A checked copy, as in `study.changed(site={"orientation": 30}, climate=None)`.
+
+        Tables merge key by key, and None removes a key. A table with a new `source` starts afresh.
+        """
+        return _validate(_merged(self.as_tables(), tables), "the changed study", Path.cwd())
+
+
+def load_study(study: str | Path) -> Study:
+    """Read a TOML file, a folder that holds `study.toml`, or a bundled study by its name."""
+    path = find_study(study)
+    text = read_text(path)
+    try:
+        tables = tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(_syntax_message(path, text, str(error))) from None
+    return _validate(tables, str(path), path.parent, text)
+
+
+def find_study(study: str | Path) -> Path:
+    path = Path(study)
+    if path.is_file():
+        return path
+    if (path / "study.toml").is_file():
+        return path / "study.toml"
+    if str(study) in bundled_names():
+        return bundled_study(str(study)) / "study.toml"
+    raise InputError(f"{study}: there is no such study. Name a TOML file, or one of {', '.join(bundled_names())}.")
+
+
+def _validate(tables: dict[str, Any], name: str, folder: Path, text: str = "") -> Study:
+    try:
+        return Study.model_validate(tables, context={"folder": folder})
+    except ValidationError as error:
+        raise InputError(describe_error(error, tables, name, text)) from None
+
+
+def _merged(old: Any, new: Any) -> Any:
+    if not (isinstance(old, dict) and isinstance(new, dict)):
+        return new
+    if new.get("source", old.get("source")) != old.get("source"):
+        return new
+    merged = old | {key: _merged(old.get(key), value) for key, value in new.items()}
+    return {key: value for key, value in merged.items() if value is not None}
+
+
+def _syntax_message(path: Path, text: str, error: str) -> str:
+    place = re.search(r" \(at line (\d+), column (\d+)\)", error)
+    if not place:
+        return f"{path}: {error}. Close the open quote or bracket."
+    line = text.split("\n")[int(place[1]) - 1]
+    cures = {
+        r"[“”‘’]": "Use straight quotes.",
+        r"[\xa0\u2007\u202f\u200b]": "Replace the special space with a plain one.",
+        r'"[^"]*\\': "Write paths with / in place of \\.",
+        r"=\s*\d+,\d": "Write decimals with a point.",
+    }
+    cure = next((cure for sign, cure in cures.items() if re.search(sign, line)), "Write each key once, as key = value, with text in quotes.")
+    return f"{path}, line {place[1]}, column {place[2]}: {error[: place.start()].lower()} in `{line.strip()}`. {cure}"

@@ -1,0 +1,40 @@
+"""Wind angles. A direction is where the wind comes from, in degrees clockwise from +x seen from above."""
+
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from dad_inputs.errors import InputError
+
+Array = NDArray[np.float64]
+Convention = Literal["from-clockwise", "from-anticlockwise", "towards-clockwise", "towards-anticlockwise"]
+
+# direction = sign × angle + offset. TPU's and SimCenter's angles are "towards-anticlockwise".
+CONVENTIONS: dict[Convention, tuple[int, int]] = {
+    "from-clockwise": (1, 0),
+    "from-anticlockwise": (-1, 0),
+    "towards-clockwise": (1, 180),
+    "towards-anticlockwise": (-1, 180),
+}
+
+
+def to_direction(angle: float, convention: Convention = "from-clockwise") -> float:
+    """The direction in [0, 360) of an angle from +x, rounded so that equal directions compare equal."""
+    if convention not in CONVENTIONS:
+        raise InputError(f'convention "{convention}" is unknown. Use one of {", ".join(CONVENTIONS)}.')
+    if not np.isfinite(angle):
+        raise InputError(f"the wind angle is {angle}. Give it in degrees.")
+    sign, offset = CONVENTIONS[convention]
+    return round(float(sign * angle + offset) % 360, 6) % 360
+
+
+def downwind(direction: ArrayLike) -> Array:
+    """[..., (x, y)] the unit vector along which the wind blows: −x at 0°, +y at 90°."""
+    angle = np.radians(direction)
+    return np.stack([-np.cos(angle), np.sin(angle)], axis=-1).round(15)
+
+
+def direction_towards(vector: Array) -> float:
+    """The direction of a wind that blows along (x, y)."""
+    return to_direction(np.degrees(np.arctan2(vector[1], vector[0])), "towards-anticlockwise")
