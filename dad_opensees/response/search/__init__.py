@@ -1,6 +1,6 @@
 """The peak of every index, drift and base load in a response, without evaluating every step.
 
-The steps are boxed in a tree (`tree`), in the few components that matter to each storey (`components`). A
+The steps are boxed in a tree (`tree`), in the few components that matter to a few storeys (`components`). A
 formula's bound over a box (`formulas`) rules out all the steps in it at once, and the steps that survive are
 evaluated in float64 from every mode (`descent`). So each peak is a true value of some step, and no step
 exceeds it by more than `descent.TOLERANCE`. The plain version is `checks.LoadedMembers.peaks`.
@@ -50,6 +50,5 @@ class PeakSearch:
             peaks[self._layout[name]] = floors[name]
         for first in range(0, state.shape[1], STEPS):
             tree = grow_tree(state, first, self._components)
-            self.work=scratch_for(self._plan, tree)
-            raise_peaks(self._plan, tree, self.work, peaks)
+            raise_peaks(self._plan, tree, scratch_for(self._plan, tree), peaks)
         return {name: peaks[places] for name, places in self._layout.items()}

@@ -1,4 +1,4 @@
-"""Each storey's series as a few shared components, and a bound on what those leave out."""
+"""The series of a few storeys as a few shared components, and a bound on what those leave out."""
 
 from dataclasses import dataclass
 
@@ -8,11 +8,12 @@ from numpy.typing import NDArray
 
 from dad_opensees.response.search.probes import NO_SERIES, Indexes, Probes
 from dad_opensees.structure.model import Array
-import os
+
 Singles = NDArray[np.float32]
 
 COMPONENTS = 16
-STOREYS = int(os.environ.get("G",1))
+STOREYS = 4  # in a group
+AXES = 3  # along which the steps are sorted; more were tried, and gained nothing
 ROUNDING = 2e-5  # covers float32 sums of 300 terms in the worst case, and longer ones in any likely case
 
 
@@ -31,6 +32,7 @@ class Components:
     spread: Array  # [mode] a typical size of each mode's state
     bands: Indexes  # [band + 1] edges of runs of modes whose states rise and fall together
     leftover: Singles  # [series, band]
+    axes: Array  # [AXES, mode] the motions that most series share, each scaled by how much they do
 
 
 def find_components(probes: Probes, typical_state: Array) -> Components:
@@ -40,7 +42,8 @@ def find_components(probes: Probes, typical_state: Array) -> Components:
     spread = np.maximum(spread, 1e-3 * np.median(spread)) if np.median(spread) > 0 else np.ones(modes)
     bands = np.unique(np.minimum([0, 3, 6, 12, 24, 48, 96, modes], modes))
     group = probes.series_storey // STOREYS
-    importance = _importance(probes, np.sqrt(np.einsum("sm,sm,m->s", probes.series, probes.series, spread**2)))
+    size = np.sqrt(np.einsum("sm,sm,m->s", probes.series, probes.series, spread**2))
+    importance, overall = _importance(probes, size), np.zeros((modes, modes))
     basis = np.zeros((group.max() + 1, COMPONENTS, modes), np.float32)
     shares = np.zeros((len(group), COMPONENTS), np.float32)
     leftover = np.zeros((len(group), len(bands) - 1), np.float32)
@@ -49,13 +52,16 @@ def find_components(probes: Probes, typical_state: Array) -> Components:
         rows = np.flatnonzero(group == number)
         series = probes.series[rows]
         weighted = series * spread * importance[rows, None]
-        vectors = scipy.linalg.eigh(weighted.T @ weighted, subset_by_index=(modes - kept, modes - 1))[1]
+        overall += (products := weighted.T @ weighted)
+        vectors = scipy.linalg.eigh(products, subset_by_index=(modes - kept, modes - 1))[1]
         basis[number, :kept] = vectors.T / spread
         shares[rows, :kept] = (series * spread) @ vectors
         rounded = shares[rows].astype(float), basis[number].astype(float)
         missed = np.abs(series - rounded[0] @ rounded[1]) + ROUNDING * np.abs(rounded[0]) @ np.abs(rounded[1])
         leftover[rows] = np.sqrt(np.add.reduceat((missed * spread) ** 2, bands[:-1], axis=1))
-    return Components(group, basis, shares, spread, bands, leftover)
+    squares, vectors = scipy.linalg.eigh(overall, subset_by_index=(modes - AXES, modes - 1))
+    axes = (vectors * np.sqrt(np.abs(squares))).T / spread
+    return Components(group, basis, shares, spread, bands, leftover, axes)
 
 
 def _importance(probes: Probes, size: Array) -> Array:

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from dad_opensees.compiled import inlined_kernel, lean_kernel
 from dad_opensees.response.search import formulas
 from dad_opensees.response.search.components import COMPONENTS, Singles
-from dad_opensees.response.search.lanes import WIDTH, fill, first_equal, if_below, lane_numbers, largest, load, store
+from dad_opensees.response.search.lanes import WIDTH, fill, first_equal, if_below, lane_numbers, largest, load, magnitude, store
 from dad_opensees.response.search.probes import NO_SERIES, Indexes
 from dad_opensees.response.search.tree import FIRST_LEAF, FIRST_TILE, TILE, Tree
 from dad_opensees.structure.model import Array
@@ -42,7 +42,6 @@ class Scratch(NamedTuple):
     bounds: Singles  # [opened node, child] -1 once the child is visited
     opened: Indexes  # [opened node, (probe, node)]
     heap: Indexes  # opened nodes, each under its highest bound: see `_key`
-    counts: Indexes  # nodes opened, and steps evaluated exactly
 
 
 def scratch_for(plan: Plan, tree: Tree) -> Scratch:
@@ -58,7 +57,6 @@ def scratch_for(plan: Plan, tree: Tree) -> Scratch:
         np.empty((nodes, WIDTH), np.float32),
         np.empty((nodes, 2), np.int64),
         np.empty(nodes, np.int64),
-        np.zeros(6, np.int64),
     )
 
 
@@ -84,7 +82,7 @@ def raise_peaks(plan: Plan, tree: Tree, work: Scratch, peaks: Array) -> None:
                 if highest <= best * (1 + TOLERANCE):
                     break
                 child = first_equal(bounds, highest)
-                bounds = if_below(abs_lane(child), 0.5, -1, bounds)
+                bounds = if_below(magnitude(lane_numbers() - child), 0.5, -1, bounds)
                 store(work.bounds, entry * WIDTH, bounds)
                 if largest(bounds) > best * (1 + TOLERANCE):
                     _sink(work.heap, waiting, _key(largest(bounds), entry))
@@ -93,12 +91,10 @@ def raise_peaks(plan: Plan, tree: Tree, work: Scratch, peaks: Array) -> None:
                     _sink(work.heap, waiting, work.heap[waiting])
                 which, parent = work.opened[entry, 0], work.opened[entry, 1]
                 if parent >= FIRST_LEAF:
-                    step = (parent - FIRST_LEAF) * WIDTH + child
-                    best = max(best, _evaluate(plan, tree, work, plan.probes[first + which], step))
-                    work.counts[4] += 1
+                    time = tree.times[(parent - FIRST_LEAF) * WIDTH + child]
+                    best = max(best, _evaluate(plan, tree, work, plan.probes[first + which], time))
                     continue
                 node = WIDTH * parent + 1 + child
-            work.counts[int(node>0)+int(node>=FIRST_TILE)+int(node>=FIRST_LEAF)] += 1
             bounds = _bound_children(plan, tree, work, plan.probes[first + which], which, group, node)
             if largest(bounds) > best * (1 + TOLERANCE):
                 store(work.bounds, opened * WIDTH, bounds)
@@ -107,12 +103,6 @@ def raise_peaks(plan: Plan, tree: Tree, work: Scratch, peaks: Array) -> None:
                 waiting += 1
             opened += 1
         peaks[peak] = best
-
-
-from dad_opensees.response.search.lanes import magnitude
-@inlined_kernel
-def abs_lane(child: int) -> Any:
-    return magnitude(lane_numbers() - child)
 
 
 @inlined_kernel
@@ -136,12 +126,12 @@ def _centre(plan: Plan, tree: Tree, work: Scratch, probe: Any, which: int) -> No
 
 
 @inlined_kernel
-def _evaluate(plan: Plan, tree: Tree, work: Scratch, probe: Any, step: int) -> float:
+def _evaluate(plan: Plan, tree: Tree, work: Scratch, probe: Any, time: int) -> float:
     """The probe at one step, from every mode, in float64."""
     for force in range(4):
         work.forces[force] = probe.gravity[force]
         if probe.series[force] != NO_SERIES:
-            work.forces[force] += probe.wind_factor * _dot(plan.series[probe.series[force]], tree.state[step])
+            work.forces[force] += probe.wind_factor * _dot(plan.series[probe.series[force]], tree.state[time])
     constants, tables = plan.constants[probe.constants], plan.exact_tables[probe.tables]
     return formulas.exact_index(probe.formula, constants, tables, work.forces)
 
@@ -155,7 +145,6 @@ def _bound_children(plan: Plan, tree: Tree, work: Scratch, probe: Any, which: in
         if work.leaf_groups[node - FIRST_LEAF] != group:
             work.leaf_groups[node - FIRST_LEAF] = group
             _project(plan.basis[group], tree.fluctuation[first // TILE], first % TILE, values)
-            work.counts[5] += 1
     else:
         size = WIDTH if node >= FIRST_TILE else TILE if node else TILE * WIDTH
         first = (node - (FIRST_TILE if node >= FIRST_TILE else min(node, 1))) * size * WIDTH

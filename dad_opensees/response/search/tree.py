@@ -1,7 +1,8 @@
 """A stretch of the response as a tree: steps in blocks of 16, those in blocks of 16, and so on to the root.
 
-Each child of a node is a box: the range of every component over the steps below it. Nodes are numbered
-level by level from the root, 0, so that the children of node n are 16 n + 1 to 16 n + 16.
+The steps are first sorted so that neighbours are alike in shape, whenever they happen. Each child of a node
+is then a small box: the range of every component over the steps below it. Nodes are numbered level by level
+from the root, 0, so that the children of node n are 16 n + 1 to 16 n + 16.
 """
 
 from typing import NamedTuple
@@ -11,6 +12,7 @@ import numpy as np
 from dad_opensees.compiled import lean_kernel, vector_kernel
 from dad_opensees.response.search.components import COMPONENTS, Components, Singles
 from dad_opensees.response.search.lanes import WIDTH, larger, load, smaller, store
+from dad_opensees.response.search.ordering import sort_alike
 from dad_opensees.response.search.probes import Indexes
 from dad_opensees.structure.model import Array
 
@@ -21,7 +23,8 @@ FIRST_LEAF = FIRST_TILE + TILE  # the first node whose children are single steps
 
 
 class Tree(NamedTuple):
-    state: Array  # [step, mode]
+    state: Array  # [time, mode]
+    times: Indexes  # [step] its row of `state`
     mean: Array  # [mode]
     fluctuation: Singles  # [tile, mode, step in the tile]; the last step fills the last tile
     band_norms: Singles  # [band] the largest ‖fluctuation[band] / spread[band]‖
@@ -33,36 +36,49 @@ def grow_tree(state: Array, first: int, components: Components) -> Tree:
     steps = min(STEPS, state.shape[1] - first)
     tiles, modes = -(-steps // TILE), len(state)
     mean = state[:, first : first + steps : 1 + steps // 512].mean(axis=1)  # any centre keeps the bounds true
-    by_step, fluctuation = np.empty((steps, modes)), np.empty((tiles, modes, TILE), np.float32)
-    norms = _split(state, first, mean, components.spread, components.bands, by_step, fluctuation)
+    times = sort_alike((components.axes @ state[:, first : first + steps]).astype(np.float32), STEPS, WIDTH)
+    by_time, fluctuation = np.empty((steps, modes)), np.empty((tiles, modes, TILE), np.float32)
+    _transpose(state, first, by_time)
+    norms = _fill_tiles(by_time, times, mean, components.spread, components.bands, fluctuation)
     boxes = np.empty((len(components.basis), FIRST_TILE + tiles, 2, COMPONENTS, WIDTH), np.float32)
     _fill_boxes(fluctuation, components.basis.reshape(-1, modes), boxes)
-    return Tree(by_step, mean, fluctuation, norms, boxes)
+    return Tree(by_time, times, mean, fluctuation, norms, boxes)
+
+
+@lean_kernel
+def _transpose(state: Array, first: int, by_time: Array) -> None:
+    """In strips that stay in the cache."""
+    for start in range(0, len(by_time), 32):
+        for mode in range(len(state)):
+            for time in range(start, min(start + 32, len(by_time))):
+                by_time[time, mode] = state[mode, first + time]
 
 
 @vector_kernel
-def _split(
-    state: Array, first: int, mean: Array, spread: Array, bands: Indexes, by_step: Array, fluctuation: Singles
+def _fill_tiles(
+    by_time: Array, times: Indexes, mean: Array, spread: Array, bands: Indexes, fluctuation: Singles
 ) -> Singles:
-    """Fill `by_step` and `fluctuation`, and return the band norms."""
-    norms, squares = np.zeros(len(bands) - 1), np.empty(TILE)
+    """Returns the band norms."""
+    norms, squares = np.zeros(len(bands) - 1, np.float32), np.empty(TILE, np.float32)
+    block = np.empty((WIDTH, len(mean)), np.float32)
     for tile in range(len(fluctuation)):
-        start = tile * TILE
-        count = min(TILE, len(by_step) - start)
+        out = fluctuation[tile]
+        for start in range(0, TILE, WIDTH):
+            for lane in range(WIDTH):
+                values = by_time[times[min(tile * TILE + start + lane, len(times) - 1)]]
+                for mode in range(len(mean)):
+                    block[lane, mode] = values[mode] - mean[mode]
+            for mode in range(len(mean)):
+                for lane in range(WIDTH):
+                    out[mode, start + lane] = block[lane, mode]
         for band in range(len(norms)):
             squares[:] = 0
             for mode in range(bands[band], bands[band + 1]):
-                values, out = state[mode, first + start :], fluctuation[tile, mode]
-                centre, scale = mean[mode], 1 / spread[mode]
-                for step in range(count):
-                    out[step] = values[step] - centre
-                    squares[step] += ((values[step] - centre) * scale) ** 2
-                out[count:] = out[count - 1]
+                scale = np.float32(1 / spread[mode])
+                for step in range(TILE):
+                    squares[step] += (out[mode, step] * scale) ** 2
             norms[band] = max(norms[band], squares.max())
-        for step in range(count):
-            for mode in range(len(state)):
-                by_step[start + step, mode] = state[mode, first + start + step]
-    return np.sqrt(norms).astype(np.float32)
+    return np.sqrt(norms) * np.float32(1.0001)
 
 
 @vector_kernel
