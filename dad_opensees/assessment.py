@@ -1,7 +1,7 @@
 """From the response database and the climate to the tables of effects by MRI."""
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,14 +10,15 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from dad_inputs.errors import InputWarning
-from dad_opensees.climate import Climate, Storms, covers_the_compass, read_station, read_storms, simulate_hurricanes, veering_angle
+from dad_opensees.climate import Climate, Storms, read_station, read_storms, simulate_hurricanes, veering_angle
 from dad_opensees.climate.mri import design_effect
-from dad_opensees.climate.surface import check_directions
-from dad_opensees.schema.climate import ClimateTable, SiteTable, StormSource
+from dad_opensees.schema.climate import SiteTable, StormSource
 from dad_opensees.schema.design import Design
+from dad_opensees.schema.wind import EurocodeWind
+from dad_opensees.study import Study
+from loadgen.terrain import terrain_named
 
-__all__ = ["Assessment", "Climate", "assess", "check_reach", "covers_the_compass", "load_climate"]
-
+_MOTION_COLUMNS = ["effect", "storey", "corner", "component", "mri", "value", "limit", "unit"]
 _MEMBER_LABELS = {"kind": "kind", "member_storey": "storey", "section": "section", "position": "position", "label": "label"}
 
 
@@ -26,57 +27,92 @@ class Assessment:
     members: pd.DataFrame  # a row a member and MRI
     serviceability: pd.DataFrame  # a row a drift or an acceleration
     base_loads: pd.DataFrame  # a row an action and MRI
-    veering: float  # degrees, at the roof
 
 
-def load_climate(table: ClimateTable, default_ratio: float) -> Climate:
-    """Read or simulate the storms. A source without a speed ratio takes `default_ratio`, the terrain's."""
-    sources = (table, *table.also)
+def load_storms(study: Study) -> tuple[Storms, ...]:
+    """Read or simulate each kind of storm."""
+    if study.climate and isinstance(study.wind, EurocodeWind):
+        message = "[climate] is not used: a Eurocode wind takes each MRI's speed from the code."
+        warnings.warn(message, InputWarning, stacklevel=2)
+        return ()
+    return tuple(map(_load_storms, (study.climate, *study.climate.also))) if study.climate else ()
+
+
+def site_climate(study: Study, storms: tuple[Storms, ...], roof_height: float) -> Climate | None:
+    """The storms at the roof. A kind without a speed ratio takes the terrain's."""
+    table, wind = study.climate, study.wind
+    if not table or isinstance(wind, EurocodeWind):
+        return None
+    given = [source.speed_ratio for source in (table, *table.also)]
     # A list belongs to one source's sectors, but a single ratio describes the site.
-    shared = table.speed_ratio if isinstance(table.speed_ratio, float) else default_ratio
-    ratios = tuple(shared if source.speed_ratio is None else source.speed_ratio for source in sources)
-    return Climate(tuple(map(_load_storms, sources)), ratios, table.tail, table.confidence)
-
-
-def check_reach(climate: Climate, design: Design, directions: ArrayLike, speeds: ArrayLike) -> None:
-    """Refuse, before any analysis, what `assess` would refuse after it."""
-    check_directions(directions)
-    climate.check_speed(float(np.max(np.asarray(speeds))))
-    climate.check_mris([*design.mri, design.drift_mri, design.acceleration_mri])
+    shared = table.speed_ratio
+    if None in given and not isinstance(shared, float):
+        shared = terrain_named(wind.terrain).speed_ratio(roof_height)
+        if wind.source != "synthetic" and "terrain" not in wind.model_fields_set:
+            message = (
+                f"The roof's speed is taken as {shared:.3g} times that at 10 m, for {wind.terrain} terrain. "
+                "Give [wind] terrain or [climate] speed_ratio, as the records were made."
+            )
+            warnings.warn(message, InputWarning, stacklevel=2)
+    ratios = tuple(ratio or shared or 1.0 for ratio in given)
+    return Climate(storms, ratios, table.tail, table.confidence)
 
 
 def assess(database: xr.Dataset, climate: Climate, site: SiteTable, design: Design) -> Assessment:
-    effects = {
-        name: estimate(database, name, climate, site, mris) for name, mris in mris_by_effect(database, design).items()
-    }
+    wanted = mris_by_effect(database, design)
+    effects = {name: estimate(database, name, climate, site, mris) for name, mris in wanted.items()}
     _warn_of_doubts(list(effects.values()), climate)
+    return _tables(effects, design)
+
+
+def assess_by_code(database: xr.Dataset, speed_by_mri: Mapping[float, float], design: Design) -> Assessment:
+    """A building code gives each MRI one speed, from the worst direction."""
+
+    def effect(name: str, mris: Sequence[float]) -> xr.Dataset:
+        speeds = xr.DataArray([speed_by_mri[mri] for mri in mris], {"mri": list(mris)})
+        cases = database[name].sel(speed=speeds)
+        worst = cases.max("direction", skipna=False)
+        parts = dict.fromkeys(("value", "no_veering", "veering"), worst)
+        parts |= {"storm_direction": cases.idxmax("direction"), "storm_speed": speeds.broadcast_like(worst)}
+        return xr.Dataset(parts, {"fitted": xr.zeros_like(speeds, bool)})
+
+    return _tables({name: effect(name, mris) for name, mris in mris_by_effect(database, design).items()}, design)
+
+
+def no_assessment() -> Assessment:
+    """The tables' leading columns, with no rows."""
+    indexes = [f"{name}{part}" for part in ("", "_no_veering", "_veering") for name in ("dci_pm", "dci_vt")]
+    members = ["member", *_MEMBER_LABELS.values(), "mri", *indexes]
+    return Assessment(*(pd.DataFrame(columns=names) for names in (members, _MOTION_COLUMNS, ["action", "mri", "value"])))
+
+
+def _tables(effects: dict[str, xr.Dataset], design: Design) -> Assessment:
     checks = {name: effect for name, effect in effects.items() if "member" in effect.dims}
-    base_loads = _rows(effects["base_load"], "action") if "base_load" in effects else pd.DataFrame()
-    return Assessment(_members(checks), _serviceability(effects, design), base_loads, roof_veering(database, site))
+    base_loads = _rows(effects["base_load"], "action")
+    base_loads.insert(3, "unit", np.where(base_loads["action"].str.startswith("shear"), "N", "N·m"))
+    return Assessment(_members(checks), _serviceability(effects, design), base_loads)
 
 
 def mris_by_effect(database: xr.Dataset, design: Design) -> dict[str, tuple[float, ...]]:
     """The database's effects with the MRIs that they are checked at."""
-    checks = (str(name) for name, array in database.items() if set(array.dims) == {"direction", "speed", "member"})
     others = {"drift": (design.drift_mri,), "acceleration": (design.acceleration_mri,), "base_load": design.mri}
-    return dict.fromkeys(checks, design.mri) | {name: mris for name, mris in others.items() if name in database}
+    return dict.fromkeys(check_names(database), design.mri) | others
 
 
-def roof_veering(database: xr.Dataset, site: SiteTable) -> float:
+def check_names(database: xr.Dataset) -> list[str]:
+    """The variables that hold a value for each member: ACI's indexes, and the user's own checks."""
+    return [str(name) for name, array in database.items() if "member" in array.dims]
+
+
+def roof_veering(site: SiteTable, roof_height: float) -> float:
     if isinstance(site.veering, str):
-        return veering_angle(site.veering, float(database.attrs["roof_height"]), site.latitude)
+        return veering_angle(site.veering, roof_height, site.latitude)
     return site.veering
-
-
-def surface_of(database: xr.Dataset, name: str) -> xr.DataArray:
-    """One effect, with no value in a case that failed."""
-    failed = database.get("failed")
-    return database[name] if failed is None or not failed.any() else database[name].where(failed == 0)
 
 
 def estimate(database: xr.Dataset, name: str, climate: Climate, site: SiteTable, mris: ArrayLike) -> xr.Dataset:
     """`design_effect` of one of the database's effects at the site."""
-    surface, veering = surface_of(database, name), roof_veering(database, site)
+    surface, veering = database[name], roof_veering(site, database.attrs["roof_height"])
     return design_effect(surface, climate, mris, site.orientation, veering, worst_in_sector=site.worst_in_sector)
 
 
@@ -94,8 +130,6 @@ def _rows(effect: xr.Dataset, *dims: str) -> pd.DataFrame:
 
 
 def _members(checks: dict[str, xr.Dataset]) -> pd.DataFrame:
-    if not checks:
-        return pd.DataFrame()
     tables = {name: check.to_dataframe(["member", "mri"]).reset_index() for name, check in checks.items()}
     first = next(iter(tables.values()))
     columns = {"member": first["member"]}
@@ -116,8 +150,7 @@ def _serviceability(effects: dict[str, xr.Dataset], design: Design) -> pd.DataFr
         ],
         ignore_index=True,
     )
-    leading = ["effect", "storey", "corner", "component", "mri", "value", "limit", "unit"]
-    return table[[*leading, *table.columns.drop(leading)]]
+    return table[[*_MOTION_COLUMNS, *table.columns.drop(_MOTION_COLUMNS)]]
 
 
 def _warn_of_doubts(effects: Sequence[xr.Dataset], climate: Climate) -> None:

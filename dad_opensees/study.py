@@ -3,7 +3,7 @@
 import re
 import tomllib
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, Self, TypeVar
 
 from pydantic import Field, ValidationError, model_validator
 
@@ -18,6 +18,8 @@ from dad_opensees.schema.design import Design
 from dad_opensees.schema.messages import describe_error
 from dad_opensees.schema.sections import SectionTable
 from dad_opensees.schema.wind import WindTable
+
+T = TypeVar("T", bound=Table)
 
 
 class Study(Table):
@@ -54,18 +56,28 @@ class Study(Table):
 
         Tables merge key by key, and None removes a key. A table with a new `source` starts afresh.
         """
-        return _validate(_merged(self.as_tables(), tables), "the changed study", Path.cwd())
+        return _validate(Study, _merged(self.as_tables(), tables), "the changed study", Path.cwd())
 
 
 def load_study(study: str | Path) -> Study:
     """Read a TOML file, a folder that holds `study.toml`, or a bundled study by its name."""
     path = find_study(study)
     text = read_text(path)
-    try:
-        tables = tomllib.loads(text)
-    except tomllib.TOMLDecodeError as error:
-        raise InputError(_syntax_message(path, text, str(error))) from None
-    return _validate(tables, str(path), path.parent, text)
+    return _validate(Study, _parse(path, text), str(path), path.parent, text)
+
+
+class _SiteFile(Table):
+    climate: ClimateTable | None = None
+    site: SiteTable | None = None
+    design: Design | None = None
+
+
+def site_tables(path: Path) -> dict[str, Any]:
+    """The `[climate]`, `[site]` and `[design]` of a TOML file, which may be a whole study."""
+    text = read_text(path)
+    others = Study.model_fields.keys() - _SiteFile.model_fields.keys()
+    tables = {name: table for name, table in _parse(path, text).items() if name not in others}
+    return _validate(_SiteFile, tables, str(path), path.parent, text).model_dump(mode="json", exclude_unset=True)
 
 
 def find_study(study: str | Path) -> Path:
@@ -79,9 +91,16 @@ def find_study(study: str | Path) -> Path:
     raise InputError(f"{study}: there is no such study. Name a TOML file, or one of {', '.join(bundled_names())}.")
 
 
-def _validate(tables: dict[str, Any], name: str, folder: Path, text: str = "") -> Study:
+def _parse(path: Path, text: str) -> dict[str, Any]:
     try:
-        return Study.model_validate(tables, context={"folder": folder})
+        return tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(_syntax_message(path, text, str(error))) from None
+
+
+def _validate(form: type[T], tables: dict[str, Any], name: str, folder: Path, text: str = "") -> T:
+    try:
+        return form.model_validate(tables, context={"folder": folder})
     except ValidationError as error:
         raise InputError(describe_error(error, tables, name, text)) from None
 

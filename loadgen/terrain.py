@@ -34,7 +34,7 @@ TERRAINS = {
     "coastal": Terrain(0.80, 1 / 9, 0.15, 198.1, 1 / 8, 2.13),  # exposure D
     "open": Terrain(0.65, 1 / 6.5, 0.20, 152.4, 1 / 5, 4.57),  # C
     "suburban": Terrain(0.45, 1 / 4, 0.30, 97.5, 1 / 3, 9.14),  # B
-    "dense-suburb": Terrain(0.375, 7 / 24, 0.375, 76.2, 5 / 12, 13.7),  # midway between its neighbours
+    "dense-suburban": Terrain(0.375, 7 / 24, 0.375, 76.2, 5 / 12, 13.7),  # midway between its neighbours
     "urban": Terrain(0.30, 1 / 3, 0.45, 54.9, 1 / 2, 18.3),  # A, of the 1998 edition
 }
 

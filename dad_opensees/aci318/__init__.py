@@ -1,6 +1,7 @@
 """Section strength and demand-to-capacity indexes of ACI 318-08, in SI: arrays in, arrays out."""
 
+from dad_opensees.aci318.biaxial import exact_biaxial_ratio
 from dad_opensees.aci318.indexes import beam_dci_pm, column_dci_pm, dci_vt
 from dad_opensees.aci318.section import Section, Stirrups
 
-__all__ = ["Section", "Stirrups", "beam_dci_pm", "column_dci_pm", "dci_vt"]
+__all__ = ["Section", "Stirrups", "beam_dci_pm", "column_dci_pm", "dci_vt", "exact_biaxial_ratio"]

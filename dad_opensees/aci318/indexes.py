@@ -16,7 +16,7 @@ MINOR_MOMENT_WEIGHT = (1 - CONTOUR_BETA) / CONTOUR_BETA
 
 def beam_dci_pm(section: Section, moment: ArrayLike) -> Any:
     """|Mu|/φMn, with the strength for that sign of moment; sagging is positive."""
-    (moment,) = _finite(moment=moment)
+    (moment,) = finite(moment=moment)
     sagging, hogging = beam_strength(section)
     return np.maximum(moment / sagging, -moment / hogging)
 
@@ -26,7 +26,7 @@ def column_dci_pm(section: Section, axial: ArrayLike, moment_y: ArrayLike, momen
 
     `moment_y` bends the depth, and `moment_z` the width. In tension the contour runs straight to φPt.
     """
-    axial, moment_y, moment_z = _finite(axial=axial, moment_y=moment_y, moment_z=moment_z)
+    axial, moment_y, moment_z = finite(axial=axial, moment_y=moment_y, moment_z=moment_z)
     strength = column_strength(section)
 
     high = np.maximum(axial, strength.balanced)
@@ -55,7 +55,7 @@ def dci_vt(
     A column's torsion is set against its weaker direction, and a beam's against its vertical one. Without
     `kind`, a section is a beam only if its bars rule out a column and it has no `shear_y`.
     """
-    axial, shear_y, shear_z, torsion = _finite(axial=axial, shear_y=shear_y, shear_z=shear_z, torsion=torsion)
+    axial, shear_y, shear_z, torsion = finite(axial=axial, shear_y=shear_y, shear_z=shear_z, torsion=torsion)
     is_beam = kind == "beam" if kind else not (section.is_doubly_symmetric or shear_y.any())
     strength = shear_strength(section)
     along_y, along_z = strength.capacity(0, axial), strength.capacity(1, axial)
@@ -66,7 +66,7 @@ def dci_vt(
     return np.sqrt((shear_y / along_y) ** 2 + (shear_z / along_z) ** 2 + (torsion * twist) ** 2)
 
 
-def _finite(**forces: ArrayLike) -> tuple[Array, ...]:
+def finite(**forces: ArrayLike) -> tuple[Array, ...]:
     arrays = {name: np.asarray(force, float) for name, force in forces.items()}
     for name, array in arrays.items():
         if not np.isfinite(array).all():

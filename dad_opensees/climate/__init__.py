@@ -7,13 +7,11 @@ from dad_opensees.climate.site_climate import Climate
 from dad_opensees.climate.stations import read_station
 from dad_opensees.climate.storm_files import read_storms
 from dad_opensees.climate.storms import Storms
-from dad_opensees.climate.surface import covers_the_compass
 
 __all__ = [
     "Climate",
     "Storms",
     "building_angle",
-    "covers_the_compass",
     "effect_at_mri",
     "read_station",
     "read_storms",

@@ -5,10 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from dad_inputs.errors import InputError
 from dad_opensees.climate.angles import building_angle
 from dad_opensees.climate.storms import Storms
-from dad_opensees.climate.surface import Bracket, Surface
+from dad_opensees.climate.surface import Bracket, NoMri, Surface
 from dad_opensees.compiled import kernel
 
 
@@ -69,7 +68,7 @@ class Ranker:
             for sector in rays.sector[(rays.direction.below == direction) | (rays.direction.above == direction)]:
                 touching = (self._speed.below[sector] == speed) | (self._speed.above[sector] == speed)
                 if touching.any():
-                    raise InputError(
+                    raise NoMri(
                         f"{self.storms.description}: storm "
                         f"{self.storms.names[self._order[sector, touching.argmax()]]} needs the case at "
                         f"direction {self.surface.directions[direction]:g}° and {self.surface.speeds[speed]:g} "

@@ -13,6 +13,10 @@ from dad_inputs.errors import InputError, InputWarning
 WIDEST_GAP = 45.0  # degrees between directions
 
 
+class NoMri(InputError):
+    """The surface is sound, but lacks a case that an MRI needs."""
+
+
 class Bracket(NamedTuple):
     """Points on a grid: each lies `share` of the way from node `below` to node `above`."""
 
@@ -26,14 +30,9 @@ def widest_gap(directions: ArrayLike) -> float:
     return float(np.diff(rising, append=rising[0] + 360).max())
 
 
-def covers_the_compass(directions: ArrayLike) -> bool:
-    """Whether `directions` lie close enough together for there to be an MRI."""
-    return widest_gap(directions) <= WIDEST_GAP + 1e-9
-
-
 def check_directions(directions: ArrayLike) -> None:
-    if not covers_the_compass(directions):
-        raise InputError(
+    if widest_gap(directions) > WIDEST_GAP + 1e-9:
+        raise NoMri(
             f"the directions analysed leave a gap of {widest_gap(directions):g}°, so there is no MRI. "
             f"Analyse directions all round, at most {WIDEST_GAP:g}° apart."
         )

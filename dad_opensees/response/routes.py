@@ -29,7 +29,7 @@ class Case:
     failed_at: float | None = None  # s into the record
 
 
-Route = Callable[[FloorLoads, Event], Case]  # the event asks a long case to give up
+Route = Callable[[FloorLoads, Event | None], Case]  # the event asks a long case to give up
 
 
 def larger_peaks(one: Peaks, other: Peaks) -> Peaks:

@@ -117,6 +117,8 @@ class StormSource(Table):
 
 
 class ClimateTable(StormSource):
+    """The site's storms. Left out, the database is built, and no MRI is."""
+
     also: tuple[StormSource, ...] = Field(
         (), description="Further kinds of storm, each a [[climate.also]] table, for a mixed climate."
     )
@@ -128,10 +130,9 @@ class ClimateTable(StormSource):
     )
 
 
-class SiteTable(Table):
-    orientation: Annotated[float, within(-360, 360, "degrees")] = Field(
-        0.0, description="Degrees clockwise from north to the building's +x axis."
-    )
+class Veering(Table):
+    """The keys that say how the wind turns with height."""
+
     veering: float | str = Field(
         0.0,
         description="Degrees that the wind turns clockwise from 10 m to the roof, negative in the south; "
@@ -139,9 +140,6 @@ class SiteTable(Table):
     )
     latitude: Annotated[float, within(-90, 90, "degrees, negative in the south")] | None = Field(
         None, description="Degrees north, negative in the south. It gives a profile its hemisphere."
-    )
-    worst_in_sector: bool = Field(
-        False, description="Take the worst direction inside each sector, in place of its centre."
     )
 
     @field_validator("veering", mode="wrap")
@@ -151,6 +149,7 @@ class SiteTable(Table):
         veering = _plainly(given, handler, cure)
         if isinstance(veering, str):
             name = "-".join(veering.lower().replace("_", " ").split())
+            name = "dense-suburban" if name == "dense-suburb" else name
             if name in PROFILES:
                 return name
             try:
@@ -173,3 +172,14 @@ class SiteTable(Table):
                 "Make it positive in the north and negative in the south, or leave latitude out."
             )
         return self
+
+
+class SiteTable(Veering):
+    """How the building stands in its climate."""
+
+    orientation: Annotated[float, within(-360, 360, "degrees")] = Field(
+        0.0, description="Degrees clockwise from north to the building's +x axis."
+    )
+    worst_in_sector: bool = Field(
+        False, description="Take the worst direction inside each sector, in place of its centre."
+    )

@@ -1,0 +1,3 @@
+from dad_opensees.cli import main
+
+main()

@@ -1,0 +1,184 @@
+"""The `dad` command. Each command imports what it needs, so that `--help` is quick."""
+
+import io
+import json
+import sys
+import warnings
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+from typer import Argument, Option
+
+import dad_opensees as dad
+from dad_inputs.errors import AnalysisError, InputError, InputWarning
+
+app = typer.Typer(
+    help="Database-assisted wind design of tall reinforced-concrete buildings, on OpenSees.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+StudyName = Annotated[str, Argument(metavar="STUDY", help="A TOML file, or caarc, ten-storey, wall-frame, fibre-frame.")]
+Folder = Annotated[Path, Argument(metavar="RESULT", help="The output folder of a finished run.")]
+Mri = Annotated[float | None, Option(help="One of the result's MRIs, in years. Default: the longest.")]
+
+
+@app.command()
+def run(
+    study: StudyName,
+    out: Annotated[Path | None, Option(help="Output folder. Default: the study's name and -out.")] = None,
+    route: Annotated[str, Option(help="influence, or direct: a full OpenSees analysis of each case.")] = "influence",
+    workers: Annotated[int | None, Option(help="Cases at a time. Default: one a core.")] = None,
+    scheduler: Annotated[str | None, Option(help="Address of a Dask scheduler.")] = None,
+) -> None:
+    """Check every member, and write the database, the tables and the report."""
+    from dad_opensees.study import find_study
+
+    path = find_study(study).resolve()
+    out = out or Path(f"{path.parent.name if path.stem == 'study' else path.stem}-out")
+    result = dad.run(study, out, route=route, workers=workers, scheduler=scheduler, progress=True)
+    print(f"{result}\nSaved in {out}; open report.html there.")
+    raise typer.Exit(1 if result.summary["failed_cases"] else 0)
+
+
+@app.command()
+def verify(
+    study: StudyName,
+    direction: Annotated[float | None, Option(help="Degrees. Default: an oblique one.")] = None,
+    speed: Annotated[float | None, Option(help="m/s at the roof. Default: the highest.")] = None,
+    steps: Annotated[int, Option(help="Time steps of the direct analysis.")] = 500,
+    tolerance: Annotated[float, Option(help="Largest relative difference between the routes.")] = 1e-6,
+    as_json: Annotated[bool, Option("--json", help="Print JSON.")] = False,
+) -> None:
+    """Run one case by both routes, and check the peak search."""
+    from dad_opensees.report.verdict import verification_text
+
+    found = dad.verify(study, direction, speed, steps, tolerance=tolerance, progress=True)
+    print(json.dumps(found, indent=2) if as_json else verification_text(found, tolerance))
+    raise typer.Exit(0 if found["passed"] else 1)
+
+
+@app.command()
+def init(
+    name: Annotated[str, Argument(help="caarc, ten-storey, wall-frame or fibre-frame.")],
+    folder: Annotated[Path, Argument(metavar="DIR")],
+    script: Annotated[bool, Option("--script", help="Write the frame as an OpenSeesPy script.")] = False,
+) -> None:
+    """Copy a bundled study to edit."""
+    from dad_opensees.starter import copy_study
+
+    written = copy_study(name, folder, script)
+    print(f"Wrote {', '.join(map(str, written))}. Run it with: dad run {folder / 'study.toml'}")
+
+
+@app.command()
+def site(
+    result: Folder,
+    orientation: Annotated[float | None, Option(help="Degrees from north to the +x axis.")] = None,
+    veering: Annotated[str | None, Option(help="Degrees, open, suburban, dense-suburban or ekman.")] = None,
+    latitude: Annotated[float | None, Option(help="Degrees north, negative in the south.")] = None,
+    worst_in_sector: Annotated[bool | None, Option(help="Take the worst direction inside each sector.")] = None,
+    climate: Annotated[Path | None, Option(help="A storm file; or TOML with [climate], [site], [design].")] = None,
+    rate: Annotated[float | None, Option(help="Storms a year, for a storm CSV.")] = None,
+    unit: Annotated[str | None, Option(help="Unit of a storm CSV's speeds.")] = None,
+    averaging: Annotated[float | None, Option(help="Averaging time of a storm CSV's speeds, s.")] = None,
+    speed_ratio: Annotated[float | None, Option(help="Hourly mean at the roof over that at 10 m.")] = None,
+    tail: Annotated[str | None, Option(help="record; or fitted, for MRIs beyond the record.")] = None,
+    mri: Annotated[list[float] | None, Option(help="A strength MRI in years. Repeat it for more.")] = None,
+    sweep: Annotated[bool, Option("--sweep", help="Also try 36 orientations.")] = False,
+    out: Annotated[Path | None, Option(help="Save the new result here. Default: only print it.")] = None,
+) -> None:
+    """Change the site, orientation, veering or climate of a finished run, with no new analysis."""
+    from dad_opensees.report.verdict import sweep_text
+    from dad_opensees.study import site_tables
+
+    is_toml = climate is not None and climate.suffix.lower() == ".toml"
+    tables = site_tables(climate) if climate and is_toml else {}
+    flags: dict[str, dict[str, Any]] = {
+        "site": {"orientation": orientation, "veering": veering, "latitude": latitude, "worst_in_sector": worst_in_sector},
+        "climate": {"file": None if is_toml else climate, "rate": rate, "unit": unit, "averaging": averaging},
+        "design": {"mri": mri or None},
+    }
+    flags["climate"] |= {"speed_ratio": speed_ratio, "tail": tail}
+    for name, keys in flags.items():
+        tables[name] = tables.get(name, {}) | {key: value for key, value in keys.items() if value is not None}
+    changed = dad.reassess(result, out, **tables)
+    print(changed)
+    if sweep:
+        print(sweep_text(dad.orientation_table(changed)))
+    print(f"Saved in {out}." if out else "Not saved: add --out DIR to keep it.")
+
+
+@app.command()
+def explain(
+    result: Folder,
+    member: Annotated[int, Argument(help="Its tag, as in members.csv.")],
+    mri: Mri = None,
+    index: Annotated[str | None, Option(help="dci_pm or dci_vt. Default: the larger.")] = None,
+    plot: Annotated[Path | None, Option(help="Draw the forces on the interaction diagram, as PNG, SVG or PDF.")] = None,
+) -> None:
+    """Show where one member's index comes from, with the numbers to check it by hand."""
+    if plot and (plot.suffix.lower() not in (".png", ".svg", ".pdf") or not plot.parent.is_dir()):
+        raise InputError(f"{plot}: name a .png, .svg or .pdf file, in a folder that exists.")
+    explanation = dad.explain(dad.open_result(result), member, mri, index)
+    print(explanation)
+    if plot:
+        from dad_opensees.report import plot_interaction
+        from dad_opensees.report.style import drawn
+
+        drawn(plot_interaction, explanation).savefig(plot, dpi=150)
+
+
+@app.command()
+def static_loads(
+    result: Folder,
+    mri: Mri = None,
+    cases: Annotated[int, Option(help="The most load cases.")] = 32,
+    out: Annotated[Path | None, Option(help="Folder for the two CSV files. Default: the result's.")] = None,
+) -> None:
+    """Write static floor loads whose envelope reproduces the members' indexes at an MRI."""
+    from dad_opensees.storage import claimed, csv_bytes, write_together
+
+    opened, out = dad.open_result(result), out or (result.parent if result.is_file() else result)
+    with claimed(out):
+        found = dad.equivalent_static_loads(opened, mri, cases)
+        files = {f"static_loads_{found.mri:g}.csv": found.loads, f"static_fit_{found.mri:g}.csv": found.fit}
+        write_together(out, {name: csv_bytes(table) for name, table in files.items()})
+    print(f"{found}\nSaved {' and '.join(files)} in {out}.")
+
+
+@app.command()
+def size(
+    study: StudyName,
+    out: Annotated[Path, Option(help="Folder for the new study.toml and its result.")],
+    target: Annotated[float, Option(help="The largest index allowed, at the longest MRI.")] = 1.0,
+    drift: Annotated[bool, Option("--drift", help="Meet the drift limit too.")] = False,
+    beam_depth: Annotated[float | None, Option(help="Deepest beam, m. Default: 0.3 of the storey.")] = None,
+) -> None:
+    """Choose the sections of a generated frame, and write a new study file."""
+    sizing = dad.size(study, out, target=target, drift=drift, beam_depth=beam_depth, progress=True)
+    print(f"{sizing}\nSaved study.toml and its result in {out}.")
+    raise typer.Exit(1 if sizing.obstacles else 0)
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # a console that lacks φ or ² must not lose the verdict
+    warnings.showwarning = lambda message, *_: print(f"Warning: {message}", file=sys.stderr)
+    warnings.simplefilter("default", InputWarning)
+    try:
+        app(prog_name="dad")
+    except (InputError, AnalysisError) as error:
+        _stop(str(error), 2 if isinstance(error, InputError) else 1)
+    except OSError as error:
+        _stop(f"{error}. Any earlier result is intact; mend that, and run the same command to go on.", 1)
+    except MemoryError:
+        _stop("out of memory. Use fewer workers or a shorter duration, and run the same command.", 1)
+
+
+def _stop(message: str, code: int) -> None:
+    print(f"Error: {message}", file=sys.stderr)
+    sys.exit(code)

@@ -1,0 +1,108 @@
+"""One effect against the wind, as in Yeo (2012), and the storms' rose.
+
+`where` picks the effect's labels, as in `member=1`. Those left open are taken where the effect is largest.
+"""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from dad_inputs.errors import InputError
+from dad_opensees import curves
+from dad_opensees.report.findings import member_values, motion_values
+from dad_opensees.report.style import BLUE, GREEN, GREY, ORANGE, RED, axes, finish
+from dad_opensees.result import Result
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_UNITS = {"drift": "Drift over storey height (–)", "acceleration": "Acceleration (m/s²)", "base_load": "N or N·m"}
+
+
+def plot_response_surface(result: Result, effect: str = "dci_pm", ax: "Axes | None" = None, **where: Any) -> "Axes":
+    """The database's peaks over direction and speed. A failed case is left blank."""
+    ax, (where, name, label) = axes(ax), _pick(result, effect, where)
+    surface = result.database[effect].sel(where)
+    if len(surface["direction"]) < 3:
+        for row, colour in zip(surface, (BLUE, ORANGE), strict=False):
+            ax.plot(row["speed"], row, "o-", color=colour, label=f"from {float(row['direction']):g}°")
+        return finish(ax, result, f"Response of {name}", "Roof speed (m/s)", label)
+    mesh = ax.pcolormesh(surface["direction"], surface["speed"], surface.T, cmap="cividis", shading="nearest")
+    ax.figure.colorbar(mesh, ax=ax, label=label)
+    ax.set_ylim(bottom=0)
+    return finish(ax, result, f"Response surface of {name}", "Direction on the building (°)", "Roof speed (m/s)")
+
+
+def plot_mri_curve(result: Result, effect: str = "dci_pm", ax: "Axes | None" = None, **where: Any) -> "Axes":
+    """The effect against MRI, with its interval and the direction-blind value."""
+    ax, (where, name, label) = axes(ax), _pick(result, effect, where)
+    curve = curves.by_mri(result, effect, **where)
+    mri, share = curve["mri"], f"{100 * curve.attrs['confidence']:g} %"
+    ax.fill_between(mri, curve["low"], curve["high"], color=BLUE, alpha=0.18, lw=0, label=f"{share} interval")
+    _with_and_without(ax, mri, curve)
+    ax.plot(mri, curve["blind"], ":", color=GREY, label="direction-blind")
+    for flags, hatch, words in ((~curve["bounded"], "//", "record too short to bound"), (curve["fitted"], "..", "fitted tail")):
+        if flags.any():
+            ax.axvspan(float(mri[flags][0]), float(mri[-1]), fill=False, hatch=hatch, color="#ccc", lw=0, label=words)
+    ax.set_xscale("log")
+    return finish(ax, result, f"{name.capitalize()} against MRI", "Mean recurrence interval (years)", label)
+
+
+def plot_orientation(
+    result: Result, effect: str = "dci_pm", mri: float | None = None, ax: "Axes | None" = None, **where: Any
+) -> "Axes":
+    """The effect against the building's orientation, with and without veering."""
+    ax, (where, name, label) = axes(ax), _pick(result, effect, where)
+    sweep = curves.by_orientation(result, effect, None if mri is None else [mri], np.arange(0, 361, 5), **where).isel(mri=-1)
+    _with_and_without(ax, sweep["orientation"], sweep)
+    ax.axvline(result.study.site.orientation % 360, color=GREEN, lw=1, label="this study")
+    ax.set_xticks(range(0, 361, 90))
+    title = f"{name.capitalize()} at {float(sweep['mri']):g} years"
+    return finish(ax, result, title, "Orientation, from north to +x (°)", label)
+
+
+def plot_storm_rose(result: Result, ax: "Axes | None" = None) -> "Axes":
+    """Each sector's fastest storms, as hourly means at 10 m. `ax` must be polar."""
+    if not result.climate:
+        raise InputError("this result has no climate, so there are no storms to draw.")
+    polar = axes(ax, polar=True)
+    polar.set(theta_zero_location="N", theta_direction=-1)
+    for number, storms in enumerate(result.climate.storms):
+        order = np.argsort(storms.directions % 360)
+        ring, ranked = np.append(order, order[0]), -np.sort(-storms.speeds, axis=0)
+        for rank, colour in ((1, RED), (10, BLUE), (100, GREY)):
+            if rank <= len(storms):
+                label = f"{storms.reach / rank:.0f} years" + (f", kind {number + 1}" if number else "")
+                line = "--" if number else "-"
+                polar.plot(np.radians(storms.directions[ring]), ranked[rank - 1, ring], line, color=colour, label=label)
+    polar.set_thetagrids(range(0, 360, 45), ["N", "NE", "E", "SE", "S", "SW", "W", "NW"])
+    polar.set_ylim(bottom=0)
+    polar.legend(fontsize=8, loc="upper left", bbox_to_anchor=(1, 1.05))
+    polar.set_title(f"{'Synthetic storms' if result.climate.synthetic else 'Storms'} by sector", fontsize=10)
+    polar.set_xlabel("Hourly mean at 10 m (m/s), by where the wind comes from")
+    return polar
+
+
+def _with_and_without(ax: "Axes", along: Any, effect: Any) -> None:
+    ax.plot(along, effect["no_veering"], color=BLUE, label="no veering")
+    if not effect["veering"].equals(effect["no_veering"]):
+        ax.plot(along, effect["veering"], "--", color=ORANGE, label="with veering")
+
+
+def _pick(result: Result, effect: str, where: dict[str, Any]) -> tuple[dict[str, Any], str, str]:
+    """All the labels of one series, its name, and its axis label."""
+    if effect not in result.database or result.database[effect].ndim < 3:
+        raise InputError(f'effect "{effect}" is unknown. Use dci_pm, dci_vt, drift, acceleration or base_load.')
+    dims = [str(dim) for dim in result.database[effect].dims[2:]]
+    if effect == "base_load":
+        table = result.database[effect].max(["direction", "speed"]).to_dataframe("value").reset_index()
+    elif dims == ["member"]:
+        table = [*member_values(result).values()][-1].reset_index().assign(value=lambda rows: rows[effect])
+    else:
+        table = motion_values(result, effect)
+    for dim, label in where.items():
+        table = table[table[dim] == label] if dim in dims else table[:0]
+    if table.empty:
+        raise InputError(f"{effect} has nothing at {where}. Pick by the labels of its {', '.join(dims)}.")
+    where = table.loc[table["value"].idxmax(), dims].to_dict()
+    return where, ", ".join(f"{dim} {label}" for dim, label in where.items()), _UNITS.get(effect, f"{effect} (–)")

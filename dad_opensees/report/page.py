@@ -1,0 +1,94 @@
+"""`report.html`: one page that needs no network."""
+
+from base64 import b64encode
+from collections.abc import Callable
+from functools import cache
+from io import BytesIO
+from typing import Any
+
+import jinja2
+import numpy as np
+import tomlkit
+
+from dad_opensees import report
+from dad_opensees.assessment import check_names
+from dad_opensees.report import findings
+from dad_opensees.report.style import drawn
+from dad_opensees.result import Result
+from dad_opensees.study_file import portable_tables
+
+LISTED = 20  # of the worst members
+DRAWN = 20_000  # members in the 3-D view, which keeps the page under 10 MB
+
+
+def report_html(result: Result) -> str:
+    from plotly.offline import get_plotlyjs
+
+    by_height = [_image(plot, result) for plot in (report.plot_indexes, report.plot_drift, report.plot_acceleration)]
+    by_wind = [_image(report.plot_response_surface, result)]
+    if result.climate and not result.members.empty:
+        by_wind += [_image(report.plot_mri_curve, result), _image(report.plot_orientation, result)]
+    level, table = [*findings.member_values(result).items()][-1]
+    names = table[["dci_pm", "dci_vt"]].idxmax(axis=1)
+    worst = table[["dci_pm", "dci_vt"]].max(axis=1).nlargest(LISTED).index
+    return _templates().get_template("page.html").render(
+        **_verdict(result),
+        frame=_frame(result),
+        plotly=get_plotlyjs(),
+        by_height=by_height,
+        by_wind=by_wind,
+        rose=result.climate and _image(report.plot_storm_rose, result, polar=True),
+        listed=[{"level": level, "index": names[tag], "member": tag, **findings.describe_row(table.loc[tag], names[tag])} for tag in worst],
+        base_loads=result.base_loads.to_dict("records"),
+        study=tomlkit.dumps(portable_tables(result.study, None)),
+    )
+
+
+def verdict_html(result: Result) -> str:
+    return _templates().get_template("verdict.html").render(_verdict(result))
+
+
+def _verdict(result: Result) -> dict[str, Any]:
+    return {
+        "result": result,
+        "lines": findings.verdict_lines(result),
+        "inputs": findings.input_lines(result),
+        "synthetic": findings.synthetic_notice(result),
+        "worst": findings.worst_members(result).to_dict("records"),
+    }
+
+
+@cache
+def _templates() -> jinja2.Environment:
+    loader = jinja2.PackageLoader("dad_opensees.report")
+    templates = jinja2.Environment(loader=loader, autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
+    templates.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+    return templates
+
+
+def _image(plot: Callable[..., Any], result: Result, polar: bool = False) -> dict[str, str]:
+    figure, png = drawn(plot, result, polar=polar), BytesIO()
+    figure.savefig(png, format="png", dpi=130)
+    return {"title": figure.axes[0].get_title(), "png": b64encode(png.getvalue()).decode()}
+
+
+def _frame(result: Result) -> dict[str, Any]:
+    """The 3-D view's data. Values are in thousandths, rounded up, so that none over 1 shows as 1."""
+    levels, names = findings.member_values(result), check_names(result.database)
+    shown = min(DRAWN, 20 * DRAWN // (14 + len(levels) * len(names)))
+    kept = [*levels.values()][-1][["dci_pm", "dci_vt"]].max(axis=1).nlargest(shown).index.sort_values()
+    members = result.database.sel(member=kept.to_numpy())
+    sections, numbers = np.unique(members["section"].values, return_inverse=True)
+    ends = {f"{axis}_{end}": members[f"{axis}_{end}"].values.round(2).tolist() for axis in "xyz" for end in ("start", "end")}
+    return {
+        "left_out": result.database.sizes["member"] - len(kept),
+        "tags": kept.tolist(),
+        "is_column": (members["kind"] == "column").values.astype(int).tolist(),
+        "storeys": members["member_storey"].values.tolist(),
+        "sections": sections.tolist(),
+        "section_numbers": numbers.tolist(),
+        **ends,
+        "levels": list(levels),
+        "indexes": names,
+        "values": [[np.ceil(1000 * table.loc[kept, name]).astype(int).tolist() for name in names] for table in levels.values()],
+    }

@@ -1,0 +1,57 @@
+const frame = JSON.parse(document.getElementById("data").textContent);
+const field = (id) => document.getElementById(id);
+// Plotly reads a few tags in its labels, and a section's name must stay text.
+const asText = (text) => text.replace(/[&<>]/g, (sign) => `&#${sign.charCodeAt(0)};`);
+// Lightness falls up to 1, and anything above is red.
+const SCALE = [[0, "#e8eef3"], [0.4, "#9cc7e4"], [0.68, "#2b83ba"], [0.8, "#08306b"], [0.8001, "#ff7a1a"], [1, "#b32400"]];
+
+frame.levels.forEach((name, number) => field("level").add(new Option(name, number, true, true)));
+frame.indexes.forEach((name, number) => field("index").add(new Option(name, number)));
+field("highest").value = frame.storeys.reduce((a, b) => Math.max(a, b));
+
+function draw() {
+  const [level, index, kind] = ["level", "index", "kind"].map((id) => Number(field(id).value));
+  const bound = (id, open) => (field(id).value === "" ? open : Number(field(id).value));
+  const [lowest, highest, least] = [bound("lowest", 0), bound("highest", Infinity), bound("least", -Infinity)];
+  const values = frame.values[level];
+  const lines = { x: [], y: [], z: [], colours: [] };
+  const middles = { x: [], y: [], z: [], text: [] };
+  frame.tags.forEach((tag, i) => {
+    const value = (index < 0 ? Math.max(values[0][i], values[1][i]) : values[index][i]) / 1000;
+    const storey = frame.storeys[i];
+    if ((kind >= 0 && frame.is_column[i] !== kind) || storey < lowest || storey > highest || value < least) return;
+    for (const axis of "xyz") {
+      const [start, end] = [frame[`${axis}_start`][i], frame[`${axis}_end`][i]];
+      lines[axis].push(start, end, null);
+      middles[axis].push((start + end) / 2);
+    }
+    lines.colours.push(value, value, value);
+    const section = asText(frame.sections[frame.section_numbers[i]]);
+    const numbers = frame.indexes.map((name, which) => `${name} ${(values[which][i] / 1000).toFixed(3)}`);
+    middles.text.push([`${frame.is_column[i] ? "Column" : "Beam"} ${tag}, storey ${storey}`, `Section ${section}`, ...numbers].join("<br>"));
+  });
+  field("count").value = `${middles.text.length} of ${frame.tags.length} members`;
+
+  const spans = [..."xyz"].map((axis) => {
+    const all = frame[`${axis}_start`].concat(frame[`${axis}_end`]);
+    return [all.reduce((a, b) => Math.min(a, b)) - 1, all.reduce((a, b) => Math.max(a, b)) + 1];
+  });
+  const size = Math.hypot(...spans.map(([low, high]) => high - low)) / 2;
+  const scene = { aspectmode: "manual", aspectratio: {}, camera: { eye: { x: 1.7, y: -2.2, z: 0.7 } } };
+  spans.forEach(([low, high], number) => {
+    const axis = "xyz"[number];
+    scene[`${axis}axis`] = { title: { text: `${axis} (m)` }, range: [low, high], showspikes: false, nticks: number < 2 ? 4 : 8 };
+    scene.aspectratio[axis] = (high - low) / size;
+  });
+  const colours = { color: lines.colours, colorscale: SCALE, cmin: 0, cmax: 1.25, showscale: true, colorbar: { title: { text: "Index" }, len: 0.7 } };
+  const traces = [
+    { type: "scatter3d", mode: "lines", x: lines.x, y: lines.y, z: lines.z, line: { width: 4, ...colours }, hoverinfo: "skip" },
+    { type: "scatter3d", mode: "markers", ...middles, marker: { size: 4, color: "grey", opacity: 0.02 }, hoverinfo: "text" },
+  ];
+  const layout = { scene, showlegend: false, margin: { l: 0, r: 0, t: 0, b: 0 }, uirevision: 1 };
+  Plotly.react("frame", traces, layout, { displaylogo: false, responsive: true });
+}
+
+field("filters").addEventListener("input", draw);
+field("filters").addEventListener("submit", (event) => event.preventDefault());
+draw();

@@ -1,0 +1,83 @@
+"""Spreading cases over this machine's cores, or over a Dask cluster. Few loads are in memory at a time."""
+
+import warnings
+from collections.abc import Generator, Iterator
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from itertools import islice
+from threading import Event
+from typing import Any
+
+from dad_inputs.errors import AnalysisError, InputError
+from dad_opensees.response.saved import Key
+from dad_opensees.response.routes import Case, Route
+from loadgen import FloorLoads
+
+Jobs = Iterator[tuple[Key, FloorLoads]]
+
+
+def run_here(route: Route, jobs: Jobs, workers: int) -> Generator[tuple[Key, Case], None, None]:
+    """Threads do: the influence route's kernels free the GIL, and each direct case has its own process."""
+    if workers == 1:
+        yield from ((key, route(loads, None)) for key, loads in jobs)
+        return
+    stop, pool = Event(), ThreadPoolExecutor(workers)
+    running: dict[Future[Case], Key] = {}
+    try:
+        while True:
+            for key, loads in islice(jobs, workers + 2 - len(running)):
+                running[pool.submit(route, loads, stop)] = key
+            if not running:
+                return
+            for future in wait(running, return_when=FIRST_COMPLETED).done:
+                yield running.pop(future), future.result()
+    finally:
+        stop.set()
+        pool.shutdown(cancel_futures=True)
+
+
+def run_on_cluster(route: Route, jobs: Jobs, scheduler: str) -> Generator[tuple[Key, Case], None, None]:
+    """Everything travels in the tasks, so workers need no shared disk, and Dask can redo a dead worker's."""
+    with _connect(scheduler) as client, warnings.catch_warnings():
+        import cloudpickle
+        import distributed
+
+        warnings.filterwarnings("ignore", "Sending large graph")
+        remote = client.submit(cloudpickle.loads, cloudpickle.dumps(route), pure=False)
+        running: dict[Any, Key] = {}
+        try:
+            while True:
+                room = sum(client.nthreads().values()) + 1 - len(running)
+                for key, loads in islice(jobs, max(room, 0)):
+                    running[client.submit(_run, remote, cloudpickle.dumps(loads), pure=False)] = key
+                if not running:
+                    return
+                try:
+                    done = distributed.wait(list(running), 5, FIRST_COMPLETED).done
+                except TimeoutError:  # workers may have joined
+                    continue
+                for future in done:
+                    yield running.pop(future), future.result()
+        except (InputError, AnalysisError):
+            raise
+        except Exception as error:
+            raise AnalysisError(
+                f"the cluster at {scheduler} failed: {error!r}. Each worker needs this version of dad-opensees. "
+                "Run the same command to go on from the finished cases."
+            ) from error
+
+
+def _connect(scheduler: str) -> Any:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError('a scheduler needs Dask. Run: pip install "dad-opensees[cluster]"') from None
+    try:
+        return Client(scheduler, timeout=10, set_as_default=False)
+    except (OSError, ValueError):
+        raise InputError(f"no Dask scheduler answers at {scheduler}. Start one, or check the address.") from None
+
+
+def _run(route: Route, loads: bytes) -> Case:
+    import cloudpickle
+
+    return route(cloudpickle.loads(loads), None)

@@ -1,0 +1,149 @@
+"""Measured or computed wind: floor loads, base loads or pressures. One record is in memory at a time."""
+
+import warnings
+from dataclasses import replace
+from functools import lru_cache
+
+import loadgen
+from dad_inputs.errors import InputError, InputWarning
+from dad_opensees.response.modes import Modes
+from dad_opensees.schema.wind import ForceWind, PressureWind, Record
+from dad_opensees.structure.model import Floors
+from dad_opensees.wind.source import Wind, at_speed, offsets_from_plan
+from loadgen import FloorLoads, diagnosis
+from loadgen.floor_files import read_floor_file
+from loadgen.histories import settle
+from loadgen.symmetry import image, images
+
+
+def recorded_wind(
+    table: ForceWind | PressureWind, floors: Floors, modes: Modes, speeds: tuple[float, ...]
+) -> Wind:
+    @lru_cache(maxsize=1)
+    def read(record: Record) -> FloorLoads:
+        if isinstance(table, PressureWind):
+            return _from_pressures(table, record, floors)
+        return (_from_floors if table.source == "floor-loads" else _from_base)(table, record, floors)
+
+    records: dict[float, Record] = {}
+    pushes, lengths, waves, synthetic = {}, [], [], False
+    for record in table.records:
+        found = read(record)
+        if found.direction in records:
+            raise InputError(
+                f"wind.records: {records[found.direction].file.name} and {record.file.name} are both for "
+                f"direction {found.direction:g}. Keep one."
+            )
+        records[found.direction], pushes[record] = record, (found.direction, diagnosis.pushed_from(found))
+        lengths.append(found.duration * found.speed)
+        waves.append(diagnosis.highest_frequency(found) / found.speed)
+        synthetic |= found.synthetic
+    _warn_if_not_downwind(pushes)
+    _warn_if_short(min(lengths), speeds, table.duration)
+    _warn_if_coarse(min(waves), speeds, modes)
+    sources = images(list(records), table.symmetry)
+
+    @lru_cache(maxsize=1)
+    def turned(direction: float) -> FloorLoads:
+        measured, matrix = sources[direction]
+        return image(read(records[measured]), matrix, offsets_from_plan(floors))
+
+    def loads(direction: float, speed: float) -> FloorLoads:
+        return at_speed(turned(direction), speed, table.duration)
+
+    files = f"{len(records)} records" if len(records) > 1 else table.records[0].file.name
+    description = f"{'synthetic ' * synthetic}{table.source.replace('-', ' ')} from {files}"
+    description += f", with the symmetry of a {table.symmetry}" * (table.symmetry != "none")
+    directions = tuple(sorted(sources, key=lambda direction: sources[direction][0]))
+    return Wind(description, synthetic, directions, speeds, loads)
+
+
+def _direction(table: ForceWind | PressureWind, record: Record) -> float | None:
+    return None if record.direction is None else loadgen.to_direction(record.direction, table.convention)
+
+
+def _facts(table: ForceWind | PressureWind, record: Record) -> dict:
+    """The direction and speed of a file that states neither."""
+    return {
+        "direction": settle("direction", _direction(table, record), None, str(record.file)),
+        "reference_speed": settle("reference_speed", table.reference_speed, None, str(record.file)),
+    }
+
+
+def _scale(table: ForceWind | PressureWind, record: Record, height: float | None, floors: Floors) -> float:
+    if height:
+        return settle("scale", table.scale, floors.levels[-1] / height, str(record.file))
+    return table.scale or 1.0
+
+
+def _from_floors(table: ForceWind, record: Record, floors: Floors) -> FloorLoads:
+    file = read_floor_file(record.file, table.unit, len(floors.levels))
+    loads = file.loads(_direction(table, record), table.reference_speed)
+    return loads.at_speed(loads.speed, scale=_scale(table, record, file.height, floors))
+
+
+def _from_base(table: ForceWind, record: Record, floors: Floors) -> FloorLoads:
+    base = loadgen.read_base_loads(record.file, **_facts(table, record), unit=table.unit)
+    return loadgen.from_base_loads(base, floors.levels, scale=table.scale or 1, centres=offsets_from_plan(floors))
+
+
+def _from_pressures(table: PressureWind, record: Record, floors: Floors) -> FloorLoads:
+    if table.taps:
+        taps = loadgen.read_taps(table.taps, plan=table.plan, height=table.height)
+        cp = loadgen.read_pressures(record.file, taps, **_facts(table, record), time_step=table.time_step)
+    else:
+        cp = loadgen.read_tpu(record.file)
+        speed = settle("reference_speed", table.reference_speed, cp.speed, cp.where)
+        angle = record.direction
+        # Either TPU's angle or ours may be repeated in the study.
+        if angle is not None and cp.direction not in map(loadgen.to_direction, (angle, 180 - angle)):
+            raise InputError(
+                f"{cp.where}: the file's own angle makes it direction {cp.direction:g}, not {angle:g}. "
+                'Leave "direction" out.'
+            )
+        cp = replace(cp, speed=speed)
+    return loadgen.from_pressures(
+        cp,
+        floors.levels,
+        scale=table.scale or _scale(table, record, cp.taps.height, floors),
+        speed=cp.speed,
+        centres=offsets_from_plan(floors),
+        dead_taps=table.dead_taps,
+        air_density=table.air_density,
+    )
+
+
+def _warn(message: str) -> None:
+    warnings.warn(message, InputWarning, stacklevel=3)
+
+
+def _warn_if_not_downwind(pushes: dict[Record, tuple[float, float | None]]) -> None:
+    """`pushes` holds each record's direction, and the one that its mean force suggests."""
+    if wrong := [record for record, push in pushes.items() if not diagnosis.is_downwind(*push)]:
+        given = {each.direction: push[1] for each, push in pushes.items() if each.direction is not None}
+        fitting = " or ".join(f'"{name}"' for name in diagnosis.fitting_conventions(given)) if given else ""
+        direction, suggested = pushes[wrong[0]]
+        _warn(
+            f"The mean force is not downwind in {len(wrong)} of {len(pushes)} records: {wrong[0].file.name} is "
+            f"for direction {direction:g}°, but pushes like a wind from {suggested:.0f}°. "
+            + (f"convention = {fitting} would fit." if fitting else "Check the angles, axes and signs.")
+        )
+
+
+def _warn_if_short(length: float, speeds: tuple[float, ...], duration: float | str) -> None:
+    """`length` is the metres of wind that pass in the shortest record."""
+    if short := [speed for speed in speeds if not isinstance(duration, str) and length / speed < 0.999 * duration]:
+        _warn(
+            f"The record is shorter than the duration of {duration:g} s from {short[0]:g} m/s up, and lasts "
+            f"{length / short[-1]:.4g} s at {short[-1]:g} m/s. Its peaks are lower than a longer wind's would be."
+        )
+
+
+def _warn_if_coarse(waves: float, speeds: tuple[float, ...], modes: Modes) -> None:
+    """`waves` is the most cycles in a metre of wind that the coarsest record holds."""
+    if slow := [speed for speed in speeds if waves * speed < modes.frequencies[2]]:
+        natural = ", ".join(f"{frequency:.3g}" for frequency in modes.frequencies[:3])
+        _warn(
+            f"At {slow[-1]:g} m/s and below, the record holds nothing above {waves * slow[-1]:.3g} Hz, and the "
+            f"first three natural frequencies are {natural} Hz. Resonance is missed there, so results are low."
+        )

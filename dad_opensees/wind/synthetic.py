@@ -1,0 +1,50 @@
+"""Synthetic wind: one seeded record for each direction, which serves every speed as a tunnel's would."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from dad_opensees.climate import veering_angle
+from dad_opensees.response.modes import Modes
+from dad_opensees.schema.wind import SyntheticWind
+from dad_opensees.structure.model import Array, Floors
+from dad_opensees.wind.source import Wind, at_speed, offsets_from_floors, plan_sizes
+from loadgen import FloorLoads, synthetic_loads
+from loadgen.synthetic import check_plan, warn_of_shape
+
+
+def synthetic_wind(table: SyntheticWind, floors: Floors, modes: Modes, speeds: tuple[float, ...]) -> Wind:
+    plan, veering = plan_sizes(floors, table.width, table.depth), _veering(table, floors.levels)
+    check_plan(plan)
+    warn_of_shape(plan, floors.levels[-1])
+
+    @lru_cache(maxsize=1)
+    def record(direction: float) -> FloorLoads:
+        return synthetic_loads(
+            floors.levels,
+            *plan.T,
+            direction=direction,
+            speed=speeds[-1],
+            duration=float(table.duration),
+            # Slowed to the lowest speed, it still reaches twice the third natural frequency.
+            highest_frequency=2 * modes.frequencies[2] * speeds[-1] / speeds[0],
+            terrain=table.terrain,
+            veering=veering,
+            centres=offsets_from_floors(floors),
+            seed=table.seed,
+            air_density=table.air_density,
+        )
+
+    def loads(direction: float, speed: float) -> FloorLoads:
+        return at_speed(record(direction), speed, table.duration)
+
+    twist = f", twisted by {veering[-1]:.1f}°" if table.veering else ""
+    description = f"synthetic loads, {table.terrain} terrain{twist} (seed {table.seed})"
+    return Wind(description, True, table.angles, speeds, loads, any_direction=True)
+
+
+def _veering(table: SyntheticWind, levels: Array) -> Array:
+    """[floor] degrees. A number is reached at the roof, evenly from 10 m."""
+    if isinstance(table.veering, str):
+        return np.array([veering_angle(table.veering, level, table.latitude) for level in levels])
+    return np.interp(levels, [min(10, levels[-1] / 2), levels[-1]], [0, table.veering])
