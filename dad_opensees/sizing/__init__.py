@@ -1,0 +1,128 @@
+"""`dad size`: sections for a generated frame, analysed again as its stiffness and mass change."""
+
+import sys
+import warnings
+from contextlib import nullcontext
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from dad_inputs.errors import InputError, InputWarning
+from dad_opensees import storage
+from dad_opensees.pipeline import run
+from dad_opensees.report.findings import verdict_lines
+from dad_opensees.report.page import report_html
+from dad_opensees.result import Result
+from dad_opensees.sizing.catalogue import steel_volume
+from dad_opensees.sizing.revision import Freedom, Goal, frame_of, revise, with_own_sections
+from dad_opensees.study import Study, find_study, load_study
+from dad_opensees.study_file import study_toml
+
+ROUNDS: tuple[Freedom, ...] = ("free", "free", "free", "steel", "mend", "mend", "mend")
+STEEL_DENSITY = 7850
+_HEADING = "# Sections chosen by `dad size`."
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Sizing:
+    result: Result  # of the new study, which is `result.study`
+    quantities: pd.DataFrame  # concrete (m³) and steel (t) in the members, before and after
+    sections: pd.DataFrame  # a row a group
+    obstacles: list[str]  # empty if the goal is met
+    analyses: int
+
+    def __repr__(self) -> str:
+        parts = [self.sections.to_string(), self.quantities.round(1).to_string()]
+        parts.append("\n".join(f"{line.topic}: {line.text}" for line in verdict_lines(self.result)))
+        met = f"The goal is met, after {self.analyses} analyses under {self.result.summary['loads']}."
+        return "\n\n".join([*parts, "\n".join(["The goal is NOT met.", *self.obstacles]) if self.obstacles else met])
+
+
+def size(
+    study: Study | str | Path,
+    out: str | Path | None = None,
+    *,
+    target: float = 1.0,
+    drift: bool = False,
+    beam_depth: float | None = None,
+    progress: bool = False,
+) -> Sizing:
+    """Choose each group's dimensions, bars and stirrups so that every index is at most `target` at every MRI.
+
+    With `drift`, the drift limit is met too. Beams are at most `beam_depth` m deep, or 0.3 of their storey.
+    The folder `out` gets the new `study.toml` and its result.
+    """
+    if not (0.1 <= target <= 1.5 and 0.3 <= (1 if beam_depth is None else beam_depth) <= 3):
+        raise InputError("give a target from 0.1 to 1.5, as in 0.95, and a beam depth from 0.3 to 3 m.")
+    folder = None if out is None else Path(out)
+    if folder:
+        _check_free(folder / "study.toml", None if isinstance(study, Study) else find_study(study))
+    study = with_own_sections(study if isinstance(study, Study) else load_study(study))
+    if not (study.climate or study.wind.source == "eurocode"):
+        raise InputError("sizing is for an MRI, and this study has none. Give it a [climate].")
+    with storage.claimed(folder) if folder else nullcontext():
+        with warnings.catch_warnings(action="ignore", category=InputWarning):
+            sizing = _iterate(study, Goal(target, drift, beam_depth), progress)
+        for message in sizing.result.summary["warnings"]:
+            warnings.warn(message, InputWarning, stacklevel=2)
+        if folder:
+            text = f"{_HEADING}\n{study_toml(sizing.result.study, folder)}"
+            files = storage.result_files(sizing.result, report_html(sizing.result))
+            storage.write_together(folder, files | {"study.toml": text.encode()})
+    return sizing
+
+
+def _iterate(study: Study, goal: Goal, progress: bool) -> Sizing:
+    result, analyses, limits = run(study, progress=progress), 1, dict[str, str]()
+    before = _quantities(result)
+    for freedom in ROUNDS:
+        worst = np.max(list(goal.shortfalls(result).values()))
+        if progress:
+            print(f"Analysis {analyses}: the worst demand is {worst:.3f} of its target.", file=sys.stderr)
+        if freedom == "mend" and worst <= 1:
+            break
+        revised, limits = revise(result, goal, freedom)
+        if revised.as_tables() != result.study.as_tables():
+            del result  # two towers need not be in memory
+            result, analyses = run(revised, progress=progress), analyses + 1
+    obstacles = [
+        f"Section {name}: {limits.get(name, 'its size had not settled; run `dad size` on the new study')}."
+        for name, ratios in goal.shortfalls(result).items()
+        if max(ratios) > 1
+    ]
+    quantities = pd.DataFrame({"before": before, "after": _quantities(result)})
+    return Sizing(result, quantities, _schedule(result), obstacles, analyses)
+
+
+def _quantities(result: Result) -> pd.Series:
+    """Members are measured between their nodes."""
+    members, totals = result._analysis.structure.members, np.zeros(2)
+    lengths = sum((members[f"{axis}_end"] - members[f"{axis}_start"]) ** 2 for axis in "xyz") ** 0.5
+    for name, length in lengths.groupby(members["section"]).sum().items():  # type: ignore[attr-defined]
+        each = result.study.sections[name]
+        steel = steel_volume(each.width, each.depth, each.bars, each.stirrups) * STEEL_DENSITY / 1000
+        totals += length * np.array([each.width * each.depth, steel])
+    return pd.Series(totals, ["concrete (m³)", "steel (t)"])
+
+
+def _schedule(result: Result) -> pd.DataFrame:
+    worst, rows = result.members.groupby("section")[["dci_pm", "dci_vt"]].max().round(3), {}
+    for group in frame_of(result.study).groups:
+        each = result.study.sections[group.section]
+        bars, ties = each.bars, each.stirrups
+        layout = f"{bars.top} + {bars.bottom}" if bars.top else f"{len(each.section.bars)}"
+        rows[group.section] = {
+            "members": group.members,
+            "storeys": "{}-{}".format(*group.storeys) if group.storeys else "all",
+            "size (m)": f"{each.width:.2f} × {each.depth:.2f}",
+            "bars (mm²)": f"{layout} × {bars.area * 1e6:.0f}",
+            "stirrups (mm², mm)": f"{ties.legs} × {ties.area * 1e6:.0f} at {ties.spacing * 1e3:.0f}",
+        }
+    return pd.DataFrame.from_dict(rows, orient="index").join(worst, how="inner")
+
+
+def _check_free(path: Path, source: Path | None) -> None:
+    if path.exists() and ((source and path.samefile(source)) or not path.read_bytes().startswith(_HEADING.encode())):
+        raise InputError(f"{path} is a study of yours, which sizing would overwrite. Choose another folder.")

@@ -1,0 +1,71 @@
+"""The forces that a group's section must carry, from one analysis."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from dad_opensees import aci318
+from dad_opensees.response.checks import ACI_CHECKS, MemberForces
+from dad_opensees.result import Result
+from dad_opensees.static_loads import equivalent_static_loads
+from dad_opensees.structure.model import FORCES, Array
+
+KEPT = 40  # of the points that are extreme in each way
+
+
+@dataclass(frozen=True)
+class Demand:
+    """Critical forces, from the equivalent static loads. Each has the factors that turn its member's static
+    indexes into its true ones, so the present section is judged exactly, and any other nearly so."""
+
+    kind: str
+    forces: dict[str, Array]  # [point]
+    factors: dict[str, Array]  # [point] for each index
+
+    def dci_pm(self, section: aci318.Section) -> float:
+        forces = (self.forces[name] for name in ("axial", "moment_y", "moment_z"))
+        return float((self.factors["dci_pm"] * aci318.column_dci_pm(section, *forces)).max())
+
+    def dci_vt(self, section: aci318.Section) -> float:
+        forces = (self.forces[name] for name in FORCES[:4])
+        index = aci318.dci_vt(section, *forces, kind="beam" if self.kind == "beam" else "column")
+        return float((self.factors["dci_vt"] * index).max())
+
+    def beam_moments(self) -> tuple[float, float]:
+        """The largest in hogging and in sagging."""
+        moments = self.factors["dci_pm"] * self.forces["moment_y"]
+        return float(-moments.min()), float(moments.max())
+
+
+def demands(result: Result) -> dict[str, Demand]:
+    """By section name, at the longest MRI."""
+    analysis, static = result._analysis, equivalent_static_loads(result, cases=24)
+    loads = static.loads[["fx", "fy", "mz"]].to_numpy().reshape(static.loads["case"].max(), -1).T
+    members, found = analysis.members, {}
+    for kind, section, rows in members.families:
+        wind = analysis.structure.influence[rows] @ loads
+        forces = MemberForces(section, kind, members.gravity[rows], members.wind_factors, wind.view)
+        values = {name: getattr(forces, name) for name in FORCES}  # [member, combination, station, case]
+        indexes = {name: np.asarray(check(forces)) for name, check in ACI_CHECKS.items()}
+        factors = {}
+        for name, index in indexes.items():
+            ratio = static.fit[name].to_numpy()[rows] / np.maximum(index.max(axis=(1, 2, 3)), 1e-9)
+            factors[name] = np.broadcast_to(ratio[:, None, None, None], index.shape)
+        measures = [factors[name] * index for name, index in indexes.items()]
+        measures += [sign * values[name] * factors["dci_pm"] for name in FORCES for sign in (1, -1)]
+        kept = _extremes(measures)
+        found[static.fit["section"].iloc[rows[0]]] = Demand(
+            kind, {name: each[kept] for name, each in values.items()}, {name: each[kept] for name, each in factors.items()}
+        )
+    return found
+
+
+def _extremes(measures: list[Array]) -> np.ndarray:
+    """The points that lead any measure within their combination."""
+    kept = np.zeros(measures[0].shape, bool)
+    for measure in measures:
+        for combination in range(kept.shape[1]):
+            values = measure[:, combination]
+            leading = np.argsort(-values, axis=None)[:KEPT]
+            kept[:, combination][np.unravel_index(leading, values.shape)] = True
+    return kept
