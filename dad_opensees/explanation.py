@@ -98,19 +98,18 @@ def explain(result: Result, member: int, mri: float | None = None, index: str | 
 
 
 def governing_case(result: Result, row: pd.Series, index: str) -> tuple[float, float]:
-    """The governing storm's own speed, and the analysed direction beside its own that is nearest in effect."""
+    """The analysed direction nearest to the governing storm's, and that storm's own speed."""
     surface = result.database[index].sel(member=row["member"])
     directions, speeds = surface["direction"].values, surface["speed"].values
     # A member that gravity alone governs may have a calm sector for its storm.
     speed = max(float(row[f"{index}_storm_speed"]), 0.01 * speeds[1])
     if not result.climate:
         return float(row[f"{index}_storm_direction"]), speed
-    sectors = min(len(storms.directions) for storms in result.climate.storms)
-    reach = 180 / sectors * result.study.site.worst_in_sector
-    turn = (directions - _angle(result, row, index) + 180) % 360 - 180
-    near = (turn >= turn[turn <= -reach].max(initial=-180)) & (turn <= turn[turn >= reach].min(initial=180))
-    effects = np.array([np.interp(speed**2, speeds**2, values) for values in surface.values[near]])
-    return float(directions[near][np.nanargmin(np.abs(effects - row[index]))]), speed
+    half_sector = 180 / min(len(storms.directions) for storms in result.climate.storms)
+    turn = np.abs((directions - _angle(result, row, index) + 180) % 360 - 180)
+    near = turn <= max(turn.min(), half_sector * result.study.site.worst_in_sector)
+    effects = [np.interp(speed**2, speeds**2, values) for values in surface.values[near]]
+    return float(directions[near][np.argmax(effects)]), speed
 
 
 def _veering(result: Result, row: pd.Series, index: str) -> float:

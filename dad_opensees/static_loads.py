@@ -11,11 +11,13 @@ from dad_opensees.analysis import Analysis
 from dad_opensees.explanation import governing_case
 from dad_opensees.history import forces_in_time, superposed
 from dad_opensees.response.checks import ACI_CHECKS
-from dad_opensees.response.routes import larger_peaks, wind_forces
 from dad_opensees.result import Result
 from dad_opensees.structure.model import Array
 
 INDEXES = list(ACI_CHECKS)
+CANDIDATES = 3  # instants taken from each storm
+OVER = 0.05  # no case puts more than 1 % of the indexes further over than this
+CLOSE = 0.01  # once no index is further under than this, no case is added
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -35,49 +37,81 @@ class StaticLoads:
         return "\n".join(lines)
 
 
-def equivalent_static_loads(result: Result, mri: float | None = None, cases: int = 32, tolerance: float = 0.01) -> StaticLoads:
-    """Floor-load cases that, with the study's load combinations, reproduce the members' indexes at `mri`.
+@dataclass(frozen=True)
+class _Candidate:
+    direction: float
+    speed: float
+    loads: Array  # [coordinate]
+    indexes: Array  # [member, INDEXES] under them
 
-    Each case is K u at the instant that governs the member that is furthest under so far, scaled to meet its
-    index. Cases are added until none is more than `tolerance` under, or there are `cases` of them.
+
+def equivalent_static_loads(result: Result, mri: float | None = None, cases: int = 32) -> StaticLoads:
+    """At most `cases` floor-load cases that, in the study's combinations, reproduce the indexes at `mri`.
+
+    Each is K u at a real instant, scaled as far as it can go without overloading other members. New instants
+    come from the storm that governs the member that is furthest under, and the most helpful one is taken.
     """
     mri = result._strength_mri(mri)
     analysis, table = result._analysis, result.members[result.members["mri"] == mri].reset_index(drop=True)
     if cases < 1 or not analysis.structure.linear:
         raise InputError("equivalent static loads need a linear model, and at least one case.")
     targets, tried = table[INDEXES].to_numpy(), np.zeros((len(table), 2), bool)
-    envelope = analysis.members.without_wind.still_air_peaks(ACI_CHECKS)
-    levels, frames = analysis.structure.floors.levels, list[pd.DataFrame]()
+    envelope = _columns(analysis.members.without_wind.still_air_peaks(ACI_CHECKS))
+    pool, chosen = list[_Candidate](), list[_Candidate]()
     with threadpool_limits(1):
-        while len(frames) < cases:
-            under = np.where(tried, -np.inf, targets - np.column_stack([envelope[name] for name in INDEXES]))
-            if frames and under.max() <= tolerance:
+        for _ in range(cases):
+            under = targets - envelope
+            if chosen and under.max() <= CLOSE:
                 break
-            row, which = (int(at) for at in np.unravel_index(np.minimum(under, targets).argmax(), under.shape))
+            row, which = map(int, np.unravel_index(np.where(tried, -np.inf, under).argmax(), under.shape))
             tried[row, which] = True
-            direction, speed = governing_case(result, table.iloc[row], INDEXES[which])
-            state = _governing_state(analysis, row, INDEXES[which], direction, speed, targets[row, which])
-            wind = wind_forces(analysis.structure, analysis.dynamics, state)
-            envelope = larger_peaks(envelope, analysis.members.with_wind.peaks(ACI_CHECKS, wind, 1))
-            fx, fy, mz = (analysis.dynamics.modes.elastic_force @ state).reshape(-1, 3).T
-            case = {"case": len(frames) + 1, "floor": range(1, len(levels) + 1), "level": levels}
-            origin = {"direction": direction, "speed": speed, "source": analysis.wind.description}
-            frames.append(pd.DataFrame(case | {"fx": fx, "fy": fy, "mz": mz} | origin))
+            wind = governing_case(result, table.iloc[row], INDEXES[which])
+            for loads in _high_instants(analysis, row, INDEXES[which], *wind):
+                pool.append(_Candidate(*wind, *_scaled(analysis, loads, targets)))
+            # The fourth power looks to the members that are furthest under.
+            left = [(np.maximum(targets - np.maximum(envelope, each.indexes), 0) ** 4).sum() for each in pool]
+            if not chosen or min(left) < (np.maximum(under, 0) ** 4).sum():
+                chosen.append(pool.pop(int(np.argmin(left))))
+                envelope = np.maximum(envelope, chosen[-1].indexes)
     fit = table[["member", "kind", "storey", "section", "mri", *INDEXES]].copy()
-    for name in INDEXES:
-        fit[f"{name}_static"], fit[f"{name}_difference"] = envelope[name], envelope[name] - table[name]
-    return StaticLoads(mri, pd.concat(frames, ignore_index=True), fit)
+    for name, static in zip(INDEXES, envelope.T, strict=True):
+        fit[f"{name}_static"], fit[f"{name}_difference"] = static, static - table[name]
+    return StaticLoads(mri, pd.concat([_rows(analysis, *each) for each in enumerate(chosen, 1)], ignore_index=True), fit)
 
 
-def _governing_state(analysis: Analysis, row: int, index: str, direction: float, speed: float, target: float) -> Array:
-    """[mode, 1] at the member's worst instant, scaled so that its index just reaches `target`."""
-
-    def values(states: Array) -> Array:
-        history = forces_in_time(analysis, row, superposed(analysis, row, states), 1.0, {})
-        return history[index].values[analysis.members.wind_factors > 0].max(axis=(0, 1))
-
+def _high_instants(analysis: Analysis, row: int, index: str, direction: float, speed: float) -> Array:
+    """K u [instant, coordinate] at the member's highest peaks."""
     states = analysis.dynamics.solve(analysis.wind.loads(direction, speed)).state
-    # An index is not smooth in the load, so the scale is looked up.
-    scaled = states[:, [values(states).argmax()]] * np.linspace(0.5, 1.5, 2001)
-    reached = values(scaled) >= target
-    return scaled[:, [reached.argmax() if reached.any() else 1000]]
+    history = forces_in_time(analysis, row, superposed(analysis, row, states), 1.0, {})
+    values = history[index].values[analysis.members.wind_factors > 0].max(axis=(0, 1))
+    peaks = [steps[values[steps].argmax()] for steps in np.array_split(np.arange(len(values)), min(30, len(values)))]
+    highest = sorted(peaks, key=lambda step: -values[step])[:CANDIDATES]
+    return (analysis.dynamics.modes.elastic_force @ states[:, highest]).T
+
+
+def _scaled(analysis: Analysis, loads: Array, targets: Array) -> tuple[Array, Array]:
+    """The loads, as large as `OVER` allows, and their indexes. An index has steps, so the scale is bisected."""
+    wind = analysis.structure.influence @ loads[:, None]
+
+    def indexes(scale: float) -> Array:
+        return _columns(analysis.members.with_wind.peaks(ACI_CHECKS, lambda rows: scale * wind[rows], 1))
+
+    if analysis.wind.speed_by_mri:  # a code's loads are static already
+        return loads, indexes(1)
+    low, high = 0.5, 1.5
+    for _ in range(7):
+        middle = (low + high) / 2
+        low, high = (low, middle) if np.quantile(indexes(middle) - targets, 0.99) > OVER else (middle, high)
+    return low * loads, indexes(low)
+
+
+def _columns(peaks: dict[str, Array]) -> Array:
+    return np.column_stack([peaks[name] for name in INDEXES])
+
+
+def _rows(analysis: Analysis, number: int, case: _Candidate) -> pd.DataFrame:
+    levels = analysis.structure.floors.levels
+    floors = {"case": number, "floor": range(1, len(levels) + 1), "level": levels}
+    loads = dict(zip(("fx", "fy", "mz"), case.loads.reshape(-1, 3).T, strict=True))
+    origin = {"direction": case.direction, "speed": case.speed, "source": analysis.wind.description}
+    return pd.DataFrame(floors | loads | origin)
