@@ -1,0 +1,58 @@
+"""The one table reader gives the clean file's numbers however the file was saved, or refuses it."""
+
+import numpy as np
+import pytest
+from hypothesis import HealthCheck, given, settings
+from hypothesis import strategies as st
+
+import dad_opensees as dad
+import loadgen
+from dad_inputs.errors import InputError
+from dad_inputs.tables import read_table
+
+reusing_the_folder = settings(max_examples=300, suppress_health_check=[HealthCheck.function_scoped_fixture])
+
+
+@reusing_the_folder
+@given(
+    rows=st.lists(st.tuples(*[st.floats(-1e6, 1e6).map(lambda x: round(x, 4))] * 3), min_size=2, max_size=8),
+    encoding=st.sampled_from(["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "cp1252"]),
+    marks=st.sampled_from([",.", ";,", ";.", "\t.", "\t,", " ."]),
+    newline=st.sampled_from(["\n", "\r\n", "\r"]),
+    title=st.sampled_from([[], ["Essai n° 3, Genève"], ["# logger 7", ""]]),
+    case=st.sampled_from([str.lower, str.upper, str.title]),
+    gap=st.booleans(),
+)
+def test_a_table_reads_the_same_however_it_is_saved(tmp_path, rows, encoding, marks, newline, title, case, gap):
+    separator, decimal = marks
+    lines = [separator.join(f"{value:.4f}".replace(".", decimal) for value in row) for row in rows]
+    lines = [*title, case(separator.join(["time", "fx_1", "speed"])), lines[0], *[""] * gap, *lines[1:], ""]
+    (path := tmp_path / "é a.csv").write_bytes(newline.join(lines).encode(encoding))
+    assert np.array_equal(read_table(path, ["time", "fx_1"]).numbers(["time", "fx_1", "speed"]), rows)
+
+
+READERS = [
+    lambda path: loadgen.read_floor_loads(path, direction=0, reference_speed=30).forces,
+    lambda path: dad.read_storms(path, 0.5, "m/s", 3600).speeds,
+    lambda path: dad.read_station(path, unit="m/s", averaging=600, height=10).speeds,
+    lambda path: np.array(loadgen.read_taps(path).positions),
+]
+HEADERS = ["time,fx_1,fy_1,mz_1", "N,E,S,W", "date,speed,direction,x", "tap,x,y,z", ""]
+CELLS = ["0", "1", "2.5", "-3", "1e400", "nan", "inf", "", "SSW", '"', "2020-01-02", "2020-01-03", "1,5", ";", "999"]
+
+
+@reusing_the_folder
+@given(st.sampled_from(HEADERS), st.lists(st.lists(st.sampled_from(CELLS), min_size=3, max_size=5), max_size=5), st.binary(max_size=3))
+def test_any_file_gives_finite_numbers_or_a_message(tmp_path, header, rows, tail):
+    (path := tmp_path / "a.csv").write_bytes("\n".join([header, *map(",".join, rows), ""]).encode() + tail)
+    for read in READERS:
+        try:
+            assert np.isfinite(read(path)).all()
+        except InputError as error:
+            assert "a.csv" in str(error)
+
+
+def test_a_number_that_reads_two_ways_is_refused(tmp_path):
+    (path := tmp_path / "a.csv").write_text("time;fx\n0;1,234\n1;2,345\n")
+    with pytest.raises(InputError, match="decimal mark or a thousands separator"):
+        read_table(path, ["time"]).numbers("fx")

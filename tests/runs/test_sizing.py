@@ -1,0 +1,51 @@
+import numpy as np
+import pytest
+from support import run_dad, save_study, small_study
+
+import dad_opensees as dad
+
+
+def assert_buildable(table):
+    """ACI 318-08: 10.9.1, 7.6, 10.5.1, 7.10.5.2 and 11.4.5.1."""
+    section, bars, ties = table.section, table.bars, table.stirrups
+    diameter, d = 2 * np.sqrt(bars.area / np.pi), table.depth - bars.edge
+    gap = (table.width - 2 * bars.edge) / ((bars.along_width or max(bars.top, bars.bottom)) - 1) - diameter
+    if bars.top:
+        assert min(bars.top, bars.bottom) * bars.area >= 1.4 / 420 * table.width * d and gap >= max(0.025, diameter)
+    else:
+        assert 0.01 <= section.steel_area / section.area <= 0.08 and gap >= max(0.04, 1.5 * diameter)
+        assert ties.spacing <= 16.05 * diameter
+    assert ties.spacing <= d / 2 and bars.edge - diameter / 2 >= 0.04 + 2 * np.sqrt(ties.area / np.pi)
+    assert np.allclose(np.array([table.width, table.depth]) * 20, np.round([table.width * 20, table.depth * 20]))
+
+
+def test_the_written_study_meets_its_target_with_little_to_spare(tmp_path):
+    groups = [{"members": members, "storeys": storeys, "section": members[0].upper()} for members in ("columns", "beams") for storeys in ([1, 2], [3, 4])]
+    source = save_study(small_study(building={"groups": groups}), tmp_path)
+    done = run_dad("size", source, "--out", tmp_path / "sized", "--target", 0.8)
+    assert done.returncode == 0 and "concrete" in done.stdout and "steel" in done.stdout, done.stderr
+    sized = dad.load_study(tmp_path / "sized")
+    worst = dad.run(sized).members.groupby("section")[["dci_pm", "dci_vt"]].max().max(axis=1)
+    assert len(worst) == 4 and worst.between(0.6, 0.8).all(), worst
+    for table in sized.sections.values():
+        assert_buildable(table)
+    assert run_dad("size", source, "--out", tmp_path).returncode == 2
+
+
+def test_drift_is_met_on_request(small):
+    limit = small.serviceability.query("effect == 'drift'")["value"].max() / 3
+    sizing = dad.size(small_study(design={"drift_limit": limit}), drift=True)
+    assert 0.6 * limit < sizing.result.serviceability.query("effect == 'drift'")["value"].max() <= limit
+    assert not sizing.obstacles and sizing.quantities.loc["concrete (m³)"].is_monotonic_increasing
+    assert sizing.quantities.loc["concrete (m³)", "before"] == pytest.approx(9 * 0.35 * 0.45 * 15 + 240 * 0.15)
+
+
+def test_the_limit_in_the_way_is_named():
+    sizing = dad.size(small_study(building={"live": 4e4}), beam_depth=0.35)
+    assert any("Section B" in obstacle and "× 0.35 m" in obstacle and "ACI 318-08" in obstacle for obstacle in sizing.obstacles)
+
+
+def test_the_bundled_towers_sections_are_buildable():
+    for table in dad.load_study("caarc").sections.values():
+        assert_buildable(table)
+        assert table.fc <= 80e6
