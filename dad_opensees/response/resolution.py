@@ -32,7 +32,7 @@ class Dynamics:
 
     @classmethod
     def of(cls, structure: Structure, modes: Modes, damping: float) -> "Dynamics":
-        return cls(structure.floors, modes, damping, _quickest_forces(structure, modes))
+        return cls(structure.floors, modes, damping, _unlike_forces(structure, modes))
 
     def solve(self, loads: FloorLoads, refinement: int = 1) -> History:
         """The exact response with modal damping, at `refinement` times the steps that it needs."""
@@ -79,7 +79,19 @@ def _by_coordinate(loads: FloorLoads) -> Array:
     return loads.forces.reshape(-1, loads.forces.shape[-1])
 
 
-def _quickest_forces(structure: Structure, modes: Modes) -> Array:
-    series = structure.influence.reshape(-1, len(modes.circular))
-    series = series[series.any(axis=1)]
-    return series[:: len(series) // WATCHED+1] @ modes.elastic_force
+def _unlike_forces(structure: Structure, modes: Modes) -> Array:
+    """[series, mode] member forces that differ most from each other, as the pivots of a QR factorisation do.
+
+    Those that the high modes move most are among them, and they need the finest step.
+    """
+    series = structure.influence.reshape(-1, len(modes.circular)) @ modes.elastic_force
+    sizes = np.linalg.norm(series, axis=1)
+    real = sizes > 1e-6 * sizes.max()  # the rest are rounding error
+    unit = series[real] / sizes[real, None]
+    left, basis, chosen = np.ones(len(unit)), np.empty((0, unit.shape[1])), []
+    while len(chosen) < WATCHED and left.max(initial=0) > 1e-6:
+        chosen.append(int(left.argmax()))
+        new = unit[chosen[-1]] - basis.T @ (basis @ unit[chosen[-1]])
+        basis = np.vstack([basis, new / np.linalg.norm(new)])
+        left -= (unit @ basis[-1]) ** 2
+    return unit[chosen] if chosen else modes.displacement

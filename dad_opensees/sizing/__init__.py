@@ -51,7 +51,8 @@ def size(
 ) -> Sizing:
     """Choose each group's dimensions, bars and stirrups so that every index is at most `target` at every MRI.
 
-    With `drift`, the drift limit is met too. Beams are at most `beam_depth` m deep, or 0.3 of their storey.
+    With `drift`, the drift limit is met too. Beams are at most `beam_depth` m deep, or else 0.3 of their
+    storey, and 0.4 on the facade.
     The folder `out` gets the new `study.toml` and its result.
     """
     if not (0.1 <= target <= 1.5 and 0.3 <= (1 if beam_depth is None else beam_depth) <= 3):

@@ -11,13 +11,14 @@ from dad_opensees.schema.sections import BarsTable, StirrupsTable
 
 STEP = 0.05  # of dimensions
 COVER = 0.04  # 7.7.1
-# Area and diameter: ASTM A615 bars No. 19 to 43, and stirrups No. 10 to 16.
-BARS = {284e-6: 0.0191, 387e-6: 0.0222, 510e-6: 0.0254, 645e-6: 0.0287, 819e-6: 0.0323, 1006e-6: 0.0358, 1452e-6: 0.043}
+# Area and diameter: ASTM A615 bars No. 19 to 57, and stirrups No. 10 to 16.
+BARS = {284e-6: 0.0191, 387e-6: 0.0222, 510e-6: 0.0254, 645e-6: 0.0287, 819e-6: 0.0323, 1006e-6: 0.0358, 1452e-6: 0.043, 2581e-6: 0.0573}
 STIRRUPS = {71e-6: 0.0095, 129e-6: 0.0127, 199e-6: 0.0159}
 SPACINGS = (0.075, 0.1, 0.125, 0.15, 0.175, 0.2, 0.25, 0.3)
 STIRRUP_FY = 420 * MPA
 COLUMN_STEEL = (0.01, 0.04)  # 10.9.1 allows 8 %, which lap splices reach from 4 %
 WIDEST_BEAM = 1.2
+BEAM_BARS = list(BARS)[:-1]  # the largest is too hard to anchor in a joint
 
 
 def steps(low: float, high: float) -> list[float]:

@@ -40,7 +40,7 @@ def _reinforce(old: SectionTable, demand: Demand, width: float, depth: float, ta
     else:
         layouts = catalogue.column_bars(width, depth)
         if not layouts or demand.dci_pm(plain(layouts[-1])) > target:
-            return f"axial load and bending need more than {catalogue.COLUMN_STEEL[1]:.0%} of steel (ACI 318-08, 10.9.1)"
+            return "axial load and bending need more steel than fits in one ring, within 4 % (ACI 318-08, 7.6.3 and 10.9.1)"
         bars = layouts[bisect_left(layouts, True, key=lambda each: demand.dci_pm(plain(each)) <= target)]
     section, options = plain(bars), list(catalogue.stirrups(width, depth, old.fc, bars))
     first = bisect_left(options, True, key=lambda ties: demand.dci_vt(replace(section, stirrups=Stirrups(**dict(ties)))) <= target)
@@ -51,7 +51,7 @@ def _reinforce(old: SectionTable, demand: Demand, width: float, depth: float, ta
 
 def _beam_bars(old: SectionTable, width: float, depth: float, hogging: float, sagging: float) -> BarsTable | None:
     layouts = {}
-    for area in catalogue.BARS:
+    for area in catalogue.BEAM_BARS:
         top, bottom = (catalogue.beam_layer(area, width, depth, old.fc, old.fy, moment) for moment in (hogging, sagging))
         if top and bottom:
             bottom = max(bottom, ceil(top / 3))  # wind reverses, and the static cases may miss some of that

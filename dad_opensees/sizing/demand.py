@@ -39,7 +39,7 @@ class Demand:
 
 def demands(result: Result) -> dict[str, Demand]:
     """By section name, at the longest MRI."""
-    analysis, static = result._analysis, equivalent_static_loads(result, cases=24)
+    analysis, static = result._analysis, equivalent_static_loads(result, cases=16)
     loads = static.loads[["fx", "fy", "mz"]].to_numpy().reshape(static.loads["case"].max(), -1).T
     members, found = analysis.members, {}
     for kind, section, rows in members.families:

@@ -66,7 +66,8 @@ def revise(result: Result, goal: Goal, freedom: Freedom) -> tuple[Study, dict[st
         if freedom == "mend" and max(strength, drift) <= 1 and all(w <= old.width and d <= old.depth for w, d in least):
             continue
         height = min(frame.heights[storey - 1] for storey in storeys[name])
-        outlines = _outlines(frame, needs[name].kind, old, goal.beam_depth or 0.3 * height)
+        share = 0.3 if name in frame.sections_by_place().get("interior-beams", ()) else 0.4  # a spandrel needs no headroom
+        outlines = _outlines(frame, needs[name].kind, old, goal.beam_depth or share * height)
         outlines = [(w, d) for w, d in outlines if all(w >= width and d >= depth for width, depth in least)] or outlines[-1:]
         # Drift falls about as the storeys' stiffness grows.
         inertia = old.width * old.depth**3 * drift / (0.96 if freedom == "free" or drift > 1 else 1)
@@ -79,8 +80,10 @@ def revise(result: Result, goal: Goal, freedom: Freedom) -> tuple[Study, dict[st
             found = choose(old, needs[name], choices, aim)
         if isinstance(found, str):
             obstacles[name] = found
-        else:
-            sections[name] = found
+            # Come as near as can be: a stiffer frame may draw less wind.
+            looser = (choose(old, needs[name], choices[-1:], aim * 1.1**count) for count in range(1, 20))
+            found = next((each for each in looser if not isinstance(each, str)), old)
+        sections[name] = found
     tables = {name: section.model_dump(exclude_none=True) for name, section in sections.items()}
     return Study.model_validate(study.as_tables() | {"sections": tables}), obstacles
 
@@ -89,7 +92,7 @@ def _outlines(frame: FrameTable, kind: str, old: SectionTable, deepest: float) -
     """The last is the stiffest. A column is square, or keeps its proportions."""
     spans = frame.width / frame.bays[0], frame.depth / frame.bays[1]
     if kind == "column":
-        sides = catalogue.steps(0.3, min(2.5, 0.35 * min(spans)))
+        sides = catalogue.steps(0.3, min(2.5, 0.4 * min(spans)))
         shape = min(old.width, old.depth) / max(old.width, old.depth)
         pairs = [(catalogue.steps(max(0.3, side * shape), side)[0], side) for side in sides]
         return pairs if old.width <= old.depth else [pair[::-1] for pair in pairs]

@@ -18,10 +18,11 @@ def test_the_published_biaxial_column():
 
 
 @pytest.mark.parametrize("angle", [0, 0.3, 0.8, 1.3])
-@pytest.mark.parametrize("axial, phi", [(2.5e6, 0.65), (0, 0.9), (-5e5, 0.9)])
-def test_a_point_of_concreteproperties_surface_has_the_ratio_one(angle, axial, phi):
+@pytest.mark.parametrize("axial", [2.5e6, 8e5, 0, -5e5])
+def test_a_point_of_concreteproperties_surface_has_the_ratio_one(angle, axial):
     section = small_study().sections["C"].section
     point = concrete_properties(section).ultimate_bending_capacity(theta=angle, n=axial)
+    phi = np.interp(0.003 * (1 / point.k_u - 1), [420 / 200e3, 0.005], [0.65, 0.9])
     forces = phi * np.array([axial, point.m_x / 1e3, point.m_y / 1e3])
     assert dad.exact_biaxial_ratio(section, *0.7 * forces) == pytest.approx(0.7, rel=0.005)
     if axial >= 0:

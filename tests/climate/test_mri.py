@@ -62,7 +62,8 @@ def test_the_direction_blind_value_takes_the_mris_speed_from_the_worst_direction
     speeds[:, 3] = np.linspace(10, 40, 99)  # all from the east, where the building is strong
     surface = SQUARE * np.where(DIRECTIONS == 90, 0.25, 1)[:, None]
     found = design_effect(surface, dad.Storms(speeds, SECTORS, 1.0), [100]).isel(mri=0)
-    assert (found["value"], found["blind"], found["storm"], found["storm_direction"]) == (400, 1600, "99", 90)
+    assert_allclose([found["value"], found["blind"]], [400, 1600])
+    assert (found["storm"], found["storm_direction"]) == ("99", 90)
     assert not found["bounded"] and np.isnan(found["high"])
 
 

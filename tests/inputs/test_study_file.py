@@ -20,7 +20,7 @@ SLIPS = [
     ("directions = 8", "directions = 8\nterain = 'open'", 'Did you mean "terrain"'),
     ("speeds = [20, 35, 50]", "speeds = [20, nan]", r"wind.speeds\[2\]"),
     ("duration = 30", "duration = -30", "wind.duration"),
-    ("duration = 30", "duration = 30,5", "line 28.*decimals with a point"),
+    ("duration = 30", "duration = 30,5", "line 29.*decimals with a point"),
     ("veering = 7", 'veering = "suburbn"', 'Did you mean "suburban"'),
     ("veering = 7", 'veering = "ekman"', "needs a latitude"),
 ]
