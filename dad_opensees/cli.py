@@ -155,7 +155,7 @@ def size(
     out: Annotated[Path, Option(help="Folder for the new study.toml and its result.")],
     target: Annotated[float, Option(help="The largest index allowed, at the longest MRI.")] = 1.0,
     drift: Annotated[bool, Option("--drift", help="Meet the drift limit too.")] = False,
-    beam_depth: Annotated[float | None, Option(help="Deepest beam, m. Default: 0.3 of the storey; 0.4 outside.")] = None,
+    beam_depth: Annotated[float | None, Option(help="Deepest beam, m. Default: 0.3 of the storey.")] = None,
 ) -> None:
     """Choose the sections of a generated frame, and write a new study file."""
     sizing = dad.size(study, out, target=target, drift=drift, beam_depth=beam_depth, progress=True)

@@ -142,7 +142,7 @@ def _conclude(
     for message in json.loads(database.attrs["warnings"]):
         stages.warn(message)
     with stages("climate"):
-        tables = _assess(study, database, climate, stages)
+        tables = _assess(study, database, climate)
     summary = summarise(study, database, climate, stages)
     stages.seconds.setdefault("response", 0.0)
     database = database.assign_attrs(format_version=storage.FORMAT_VERSION)
@@ -156,17 +156,18 @@ def _conclude(
     return result
 
 
-def _assess(study: Study, database: xr.Dataset, climate: Climate | None, stages: Stages) -> assessment.Assessment:
+def _assess(study: Study, database: xr.Dataset, climate: Climate | None) -> assessment.Assessment:
     if failures := failed_cases(database):
         first = "direction {direction:g}° and {speed:g} m/s, at {time:.4g} s".format(**failures[0])
-        stages.warn(f"{len(failures)} cases did not converge, and have no values. The first is {first}.")
+        message = f"{len(failures)} cases did not converge, and have no values. The first is {first}."
+        warnings.warn(message, InputWarning, stacklevel=2)
     if (speed_by_mri := dict(json.loads(database.attrs["speed_by_mri"]))) and not failures:
         return assessment.assess_by_code(database, speed_by_mri, study.design)
     if climate:
         try:
             return assessment.assess(database, climate, study.site, study.design)
         except NoMri as error:
-            stages.warn(str(error))
+            warnings.warn(str(error), InputWarning, stacklevel=2)
     return assessment.no_assessment()
 
 

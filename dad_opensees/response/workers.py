@@ -4,6 +4,7 @@ import warnings
 from collections.abc import Generator, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from itertools import islice
+from queue import Empty, SimpleQueue
 from threading import Event
 from typing import Any
 
@@ -39,24 +40,24 @@ def run_on_cluster(route: Route, jobs: Jobs, scheduler: str) -> Generator[tuple[
     """Everything travels in the tasks, so workers need no shared disk, and Dask can redo a dead worker's."""
     with _connect(scheduler) as client, warnings.catch_warnings():
         import cloudpickle
-        import distributed
 
         warnings.filterwarnings("ignore", "Sending large graph")
         remote = client.submit(cloudpickle.loads, cloudpickle.dumps(route), pure=False)
-        running: dict[Any, Key] = {}
+        running, finished = dict[Any, Key](), SimpleQueue[Any]()
         try:
             while True:
                 room = sum(client.nthreads().values()) + 1 - len(running)
                 for key, loads in islice(jobs, max(room, 0)):
-                    running[client.submit(_run, remote, cloudpickle.dumps(loads), pure=False)] = key
+                    future = client.submit(_run, remote, cloudpickle.dumps(loads), pure=False)
+                    running[future] = key
+                    future.add_done_callback(finished.put)
                 if not running:
                     return
                 try:
-                    done = distributed.wait(list(running), 5, FIRST_COMPLETED).done
-                except TimeoutError:  # workers may have joined
+                    future = finished.get(timeout=5)
+                except Empty:  # workers may have joined
                     continue
-                for future in done:
-                    yield running.pop(future), future.result()
+                yield running.pop(future), future.result()
         except (InputError, AnalysisError):
             raise
         except Exception as error:

@@ -51,8 +51,7 @@ def size(
 ) -> Sizing:
     """Choose each group's dimensions, bars and stirrups so that every index is at most `target` at every MRI.
 
-    With `drift`, the drift limit is met too. Beams are at most `beam_depth` m deep, or else 0.3 of their
-    storey, and 0.4 on the facade.
+    With `drift`, the drift limit is met too. Beams are at most `beam_depth` m deep, or 0.3 of their storey.
     The folder `out` gets the new `study.toml` and its result.
     """
     if not (0.1 <= target <= 1.5 and 0.3 <= (1 if beam_depth is None else beam_depth) <= 3):
@@ -84,7 +83,7 @@ def _iterate(study: Study, goal: Goal, progress: bool) -> Sizing:
             print(f"Analysis {analyses}: the worst demand is {worst:.3f} of its target.", file=sys.stderr)
         if freedom == "mend" and worst <= 1:
             break
-        revised, limits = revise(result, goal, freedom)
+        revised, limits = revise(result, goal, freedom, limits)
         if revised.as_tables() != result.study.as_tables():
             del result  # two towers need not be in memory
             result, analyses = run(revised, progress=progress), analyses + 1

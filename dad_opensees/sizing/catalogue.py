@@ -13,12 +13,13 @@ STEP = 0.05  # of dimensions
 COVER = 0.04  # 7.7.1
 # Area and diameter: ASTM A615 bars No. 19 to 57, and stirrups No. 10 to 16.
 BARS = {284e-6: 0.0191, 387e-6: 0.0222, 510e-6: 0.0254, 645e-6: 0.0287, 819e-6: 0.0323, 1006e-6: 0.0358, 1452e-6: 0.043, 2581e-6: 0.0573}
+BEAM_BARS = list(BARS)[:-1]  # the largest is too hard to anchor in a joint
+BARS |= {2 * area: round(sqrt(2) * BARS[area], 4) for area in (1452e-6, 2581e-6)}  # bundled pairs, as one bar (7.6.6.5)
 STIRRUPS = {71e-6: 0.0095, 129e-6: 0.0127, 199e-6: 0.0159}
 SPACINGS = (0.075, 0.1, 0.125, 0.15, 0.175, 0.2, 0.25, 0.3)
 STIRRUP_FY = 420 * MPA
-COLUMN_STEEL = (0.01, 0.04)  # 10.9.1 allows 8 %, which lap splices reach from 4 %
+COLUMN_STEEL = (0.01, 0.06)  # 10.9.1 allows 8 %. Above 4 %, splices need couplers.
 WIDEST_BEAM = 1.2
-BEAM_BARS = list(BARS)[:-1]  # the largest is too hard to anchor in a joint
 
 
 def steps(low: float, high: float) -> list[float]:

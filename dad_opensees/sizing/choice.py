@@ -40,7 +40,7 @@ def _reinforce(old: SectionTable, demand: Demand, width: float, depth: float, ta
     else:
         layouts = catalogue.column_bars(width, depth)
         if not layouts or demand.dci_pm(plain(layouts[-1])) > target:
-            return "axial load and bending need more steel than fits in one ring, within 4 % (ACI 318-08, 7.6.3 and 10.9.1)"
+            return "axial load and bending need more steel than fits in one ring, within 6 % (ACI 318-08, 7.6.3 and 10.9.1)"
         bars = layouts[bisect_left(layouts, True, key=lambda each: demand.dci_pm(plain(each)) <= target)]
     section, options = plain(bars), list(catalogue.stirrups(width, depth, old.fc, bars))
     first = bisect_left(options, True, key=lambda ties: demand.dci_vt(replace(section, stirrups=Stirrups(**dict(ties)))) <= target)

@@ -1,6 +1,7 @@
 """One round of sizing: a new section for each group, from the last analysis."""
 
 from collections import Counter
+from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Literal
 
@@ -53,28 +54,33 @@ def with_own_sections(study: Study) -> Study:
     return Study.model_validate(tables | {"sections": sections})
 
 
-def revise(result: Result, goal: Goal, freedom: Freedom) -> tuple[Study, dict[str, str]]:
-    """The next study, and for each group that found no section, the limit in its way."""
+def revise(result: Result, goal: Goal, freedom: Freedom, stuck: Collection[str]) -> tuple[Study, dict[str, str]]:
+    """The next study, and for each group that finds no section, the limit in its way.
+
+    A group that was `stuck` in the last round is relieved by stiffening the others of its storeys.
+    """
     study, needs, shortfalls = result.study, demands(result), goal.shortfalls(result)
     frame, sections, obstacles = frame_of(study), dict(study.sections), {}
     stacks = [names for place, names in frame.sections_by_place().items() if place in COLUMN_PLACES]
     storeys = result.members.groupby("section")["storey"].unique()
     for name in sorted(needs, key=lambda name: -storeys[name].max()):
         old, (strength, drift) = sections[name], shortfalls[name]
+        beside = [each for each in stuck if name not in stuck and set(storeys[each]) & set(storeys[name])]
+        relief = max((shortfalls[each][0] for each in beside if freedom != "free"), default=0)
         above = [sections[upper] for stack in stacks for lower, upper in zip(stack, stack[1:], strict=False) if lower == name != upper]
         least = [(each.width, each.depth) for each in above + [old] * (freedom != "free")]
-        if freedom == "mend" and max(strength, drift) <= 1 and all(w <= old.width and d <= old.depth for w, d in least):
+        if freedom == "mend" and max(strength, drift, relief) <= 1 and all(w <= old.width and d <= old.depth for w, d in least):
             continue
         height = min(frame.heights[storey - 1] for storey in storeys[name])
-        share = 0.3 if name in frame.sections_by_place().get("interior-beams", ()) else 0.4  # a spandrel needs no headroom
-        outlines = _outlines(frame, needs[name].kind, old, goal.beam_depth or share * height)
+        outlines = _outlines(frame, needs[name].kind, old, goal.beam_depth or 0.3 * height)
         outlines = [(w, d) for w, d in outlines if all(w >= width and d >= depth for width, depth in least)] or outlines[-1:]
         # Drift falls about as the storeys' stiffness grows.
         inertia = old.width * old.depth**3 * drift / (0.96 if freedom == "free" or drift > 1 else 1)
         stiff = [(w, d) for w, d in outlines if w * d**3 >= inertia]
         if not stiff and outlines:
             obstacles[name] = "the drift needs more than the largest size, {:g} × {:g} m".format(*outlines[-1])
-        aim, choices = goal.target * MARGINS[freedom], stiff or outlines[-1:]
+        relieving = [(w, d) for w, d in stiff if w * d**3 >= old.width * old.depth**3 * min(relief, 1.5) ** 2 * (relief > 1)]
+        aim, choices = goal.target * MARGINS[freedom], relieving or outlines[-1:]
         same = [each for each in choices if each == (old.width, old.depth) and freedom != "free"]
         if isinstance(found := choose(old, needs[name], same, aim), str):
             found = choose(old, needs[name], choices, aim)

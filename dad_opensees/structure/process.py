@@ -4,6 +4,7 @@ import ctypes
 import os
 import pickle
 import signal
+import stat
 import subprocess
 import sys
 import traceback
@@ -98,11 +99,12 @@ def _forked(building: Building, folder: Path, log: IO[bytes]) -> Iterator[IO[byt
         try:
             os.dup2(writer, 1)
             os.dup2(log.fileno(), 2)
-            # The copy must not write to the user's recorder files, or to a notebook's sockets.
+            # The copy must not write to the user's recorder files. Sockets stay: OpenSees' MPI has one.
             nowhere = os.open(os.devnull, os.O_RDWR)
             for descriptor in {int(entry.name) for entry in Path("/dev/fd").iterdir()} - {1, 2}:
                 with suppress(OSError):
-                    os.dup2(nowhere, descriptor)
+                    if not stat.S_ISSOCK(os.fstat(descriptor).st_mode):
+                        os.dup2(nowhere, descriptor)
             _serve(str(folder))
         finally:
             os._exit(1)

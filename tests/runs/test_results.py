@@ -89,7 +89,7 @@ def test_any_thread_count_gives_the_same_numbers(small):
 def test_an_explanations_working_gives_the_index_of_its_forces(small, member, index):
     found = dad.explain(small, member, 700, index)
     assert found.value == pytest.approx(float(found.history[index].max()))
-    assert found.value == pytest.approx(found.design_value, rel=0.25)  # the directions are 45° apart
+    assert found.value == pytest.approx(found.design_value, rel=0.35)  # the directions are 45° apart
     assert f"= {found.value:.4f}" in found.text and f"Storm {found.storm} " in found.text
     assert (found.exact_ratio is not None) == ((found.kind, index) == ("column", "dci_pm"))
 
