@@ -1,0 +1,76 @@
+"""What the docs report of the tower: Yeo's members, twisted wind, P-delta, the step, and the peak search.
+
+python benchmarks/tower_findings.py CAARC-OUT
+"""
+
+import sys
+
+import measure  # noqa: F401  quiets the warnings
+import numpy as np
+import pandas as pd
+
+import dad_opensees as dad
+
+INDEXES = ["dci_pm", "dci_vt"]
+
+
+def beside_yeo(tower):
+    """Of each type, the member with the largest dci_pm at 1700 years."""
+    rows = tower.members.query("mri == 1700")
+    for kind, position in [("column", "corner"), ("column", "edge"), ("beam", "exterior"), ("beam", "interior")]:
+        row = rows[(rows["kind"] == kind) & (rows["position"] == position)].nlargest(1, "dci_pm").iloc[0]
+        pm, vt = (dad.by_orientation(tower, name, member=row["member"]) for name in INDEXES)
+        gains = [(each["value"] / each["no_veering"] - 1).max("orientation").values.round(3) for each in (pm, vt)]
+        at_1700 = pm["value"].sel(mri=1700)
+        print(f"{row['label']}: dci_pm {at_1700.min():.2f} to {at_1700.max():.2f}; veering adds by MRI {gains}")
+    for name, where in {"drift": {"storey": 43, "component": "resultant"}, "acceleration": {}}.items():
+        sweep = dad.by_orientation(tower, name, corner="SW", **where)
+        value = sweep["value"]
+        print(f"{name}: {value.min():.4g} to {value.max():.4g}; veering adds {(value / sweep['no_veering'] - 1).max():.1%}")
+    print(dad.orientation_table(tower).agg(["min", "idxmin", "max", "idxmax"]))
+    print("direction-blind over design value:", (rows["dci_pm_blind"] / rows["dci_pm"]).quantile([0, 0.5, 1]).round(2).tolist())
+
+
+def spread(ratios):
+    return pd.DataFrame(ratios).quantile([0, 0.01, 0.5, 0.99, 1]).round(3).T
+
+
+def twisted_wind(tower):
+    """The same seed gives the same gusts, so the twist is all that differs."""
+    twisted = dad.run(tower.study.changed(wind={"veering": tower.study.site.veering})).members
+    for column, name in {"_veering": "uniform veering", "": "the design value"}.items():
+        print(f"Twisted wind over {name}, all members and MRIs")
+        print(spread({index: twisted[f"{index}_veering"] / tower.members[index + column] for index in INDEXES}))
+
+
+def p_delta(tower):
+    second_order = dad.run(tower.study.changed(building={"p_delta": True}))
+    print("Periods, s:", *(np.round(1 / np.array(each.summary["frequencies"][:3]), 2) for each in (tower, second_order)))
+    print("With P-delta over without, at 1700 years; the largest index is", second_order.members[INDEXES].max(axis=None).round(3))
+    print(spread((second_order.members[INDEXES] / tower.members[INDEXES])[tower.members["mri"] == 1700]))
+
+
+def step_and_search(tower):
+    analysis = tower._analysis
+    route, force = analysis.influence_route({}), analysis.dynamics.modes.elastic_force
+    series = analysis.structure.influence.reshape(-1, len(force)) @ force
+    series = series[np.linalg.norm(series, axis=1) > 1e-6].astype(np.float32)
+
+    def peaks(history):
+        blocks = np.array_split(history.state.astype(np.float32), 200, axis=1)
+        forces = np.max([abs(series @ block).max(axis=1) for block in blocks], axis=0)
+        return forces, route.peaks(history.state)["drift"], history.acceleration
+
+    for case in [(0, 20), (40, 50), (90, 80), (180, 70), (310, 30)]:
+        coarse, fine = (peaks(analysis.dynamics.solve(analysis.wind.loads(*case), times)) for times in (1, 2))
+        print(case, "halving the step moves force, drift, acceleration by", [f"{abs(a / b - 1).max():.2%}" for a, b in zip(coarse, fine, strict=True)])
+    state = analysis.dynamics.solve(analysis.wind.loads(180, 80)).state
+    stored = tower.database.sel(direction=180, speed=80)
+    errors = {name: f"{abs(stored[name].values / exact - 1).max():.1e}" for name, exact in route.plain_peaks(state).items()}
+    print(f"The database against plain evaluation of all {state.shape[1]:,} steps of one case:", errors)
+
+
+if __name__ == "__main__":
+    result = dad.open_result(sys.argv[1])
+    for finding in (beside_yeo, twisted_wind, p_delta, step_and_search):
+        finding(result)

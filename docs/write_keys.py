@@ -1,0 +1,57 @@
+"""Write keys.md from the study's schema: python docs/write_keys.py"""
+
+import json
+from pathlib import Path
+from typing import Literal, get_args, get_origin
+
+from dad_opensees.schema import building, climate, design, sections, wind
+from dad_opensees.schema.base import Table
+
+TABLES = {
+    "`[building]`, generated": building.FrameTable,
+    "`[[building.groups]]`": building.Group,
+    "`building.stiffness`": building.Stiffness,
+    "`[building]`, from a script": building.ScriptTable,
+    "`building.gravity_state`": building.GravityState,
+    "`[sections.NAME]`": sections.SectionTable,
+    "`sections.NAME.bars`": sections.BarsTable,
+    "`sections.NAME.stirrups`": sections.StirrupsTable,
+    "`[wind]`, synthetic": wind.SyntheticWind,
+    "`[wind]`, floor loads or base loads": wind.ForceWind,
+    "`[wind]`, pressures": wind.PressureWind,
+    "`wind.records`": wind.Record,
+    "`[wind]`, Eurocode": wind.EurocodeWind,
+    "`[climate]`": climate.ClimateTable,
+    "`climate.columns`": climate.StationColumns,
+    "`[site]`": climate.SiteTable,
+    "`[design]`": design.Design,
+    "`design.combinations`": design.Combination,
+}
+
+
+def default(field):
+    if field.is_required():
+        return "required"
+    value = field.default
+    if value in (None, ()) or isinstance(value, Table) or value is design.ASCE_7_10:
+        return ""
+    return f"`{value:g}`" if isinstance(value, float) else f"`{json.dumps(value)}`"
+
+
+def meaning(field):
+    options = [option for each in (field.annotation, *get_args(field.annotation)) if get_origin(each) is Literal for option in get_args(each)]
+    listed = len(options) > 1 and not all(f'"{option}"' in field.description for option in options)
+    return field.description + (f" One of {', '.join(f'`{option}`' for option in options)}." if listed else "")
+
+
+def page():
+    lines = ["# Keys of the study file", "", "Written from the schema by `docs/write_keys.py`. For examples, see [the study file](study.md)."]
+    for title, table in TABLES.items():
+        lines += ["", f"## {title}", "", "| Key | Default | Meaning |", "|---|---|---|"]
+        fields = sorted(table.model_fields.items(), key=lambda item: (item[0] != "source", not item[1].is_required()))
+        lines += [f"| `{name}` | {default(field)} | {meaning(field)} |" for name, field in fields]
+    return "\n".join([*lines, ""])
+
+
+if __name__ == "__main__":
+    Path(__file__).with_name("keys.md").write_text(page(), encoding="utf-8")
