@@ -33,7 +33,9 @@ def bare_loop(study, steps):
 
 
 if __name__ == "__main__":
-    tower = dad.load_study("caarc").changed(wind={"directions": [10, 60, 190, 240], "speeds": [50], "duration": 30}, climate=None)
+    tower = dad.load_study("caarc").changed(
+        wind={"directions": [10, 60, 190, 240], "speeds": [50], "duration": 30}, climate=None
+    )
     one, two = (dad.run(tower, route="direct", workers=workers).summary for workers in (1, 2))
     seconds, steps = one["seconds"]["response"], one["steps_analysed"]
     print(f"4 cases, {steps:,} steps: {seconds:.1f} s with one worker")

@@ -36,4 +36,5 @@ if __name__ == "__main__":
     print(f"δ runs from {method['delta'].min():.2f} to {method['delta'].max():.2f}")
     for name in ("plain", "corrected"):
         cover = method[name] / truth
-        print(f"{name} over twisted: {cover.min():.3f} to {cover.max():.3f}; short at {(cover < 1).sum():d} of {cover.size} orientations")
+        short = f"short at {(cover < 1).sum():d} of {cover.size} orientations"
+        print(f"{name} over twisted: {cover.min():.3f} to {cover.max():.3f}; {short}")

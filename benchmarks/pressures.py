@@ -20,7 +20,9 @@ def write(path, angle):
     cp = np.random.default_rng(angle).standard_normal((32_768, 500), np.float32)
     facts = {"Building_breadth": 0.1, "Building_depth": 0.1, "Building_height": 0.5, "Sample_frequency": 1000}
     facts |= {"Wind_direction_angle": angle, "Uh_AverageWindSpeed": 11}
-    io.savemat(path, {"Wind_pressure_coefficients": cp, "Location_of_measured_points": taps, **facts}, do_compression=True)
+    io.savemat(
+        path, {"Wind_pressure_coefficients": cp, "Location_of_measured_points": taps, **facts}, do_compression=True
+    )
     return path
 
 

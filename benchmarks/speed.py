@@ -25,7 +25,11 @@ def whole_run(folder):
     show("Cold run over the dense product", cold["wall"] / dense, "at most 1")
     show("Response stage over the dense product", seconds["response"] / dense, "at most 0.15, aim 0.05")
     show("Warm run over the dense product", warm["wall"] / dense, "at most 0.30, aim 0.12")
-    show("Response stage, one thread over all", single["seconds"]["response"] / seconds["response"], "at least 1.7 on two cores, aim 1.9")
+    show(
+        "Response stage, one thread over all",
+        single["seconds"]["response"] / seconds["response"],
+        "at least 1.7 on two cores, aim 1.9",
+    )
     show("Report over the rest of the run", seconds["report"] / (warm["wall"] - seconds["report"]), "at most 0.25")
     show("Peak memory, cold, GB", cold["memory"], "at most 3")
     show("Peak memory, warm, GB", warm["memory"], "at most 2, aim 1")

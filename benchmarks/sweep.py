@@ -29,7 +29,13 @@ elif __name__ == "__main__":
     show("  over the building of the database", seconds / tower.summary["seconds"]["response"], "under 1")
     for count in (999, 10_000, 100_000):
         result = with_storms(tower, count)
-        show(f"Sweep of {count:,} storms, over that of 999", timed(sweep, result)[0] / seconds, f"at most {count / 999:.0f}")
+        show(
+            f"Sweep of {count:,} storms, over that of 999",
+            timed(sweep, result)[0] / seconds,
+            f"at most {count / 999:.0f}",
+        )
         row = result.members.query("member == 1 and mri == 1700").iloc[0]
-        print(f"  member 1 at 1700 years: {row['dci_pm']:.3f}, from {row['dci_pm_low']:.3f} to {row['dci_pm_high']:.3f}")
+        print(
+            f"  member 1 at 1700 years: {row['dci_pm']:.3f}, from {row['dci_pm_low']:.3f} to {row['dci_pm_high']:.3f}"
+        )
     show("Peak memory with 100,000 storms, GB", watched(__file__, sys.argv[1], 100_000)[1], "under 2")

@@ -25,10 +25,13 @@ def beside_yeo(tower):
         print(f"{row['label']}: dci_pm {at_1700.min():.2f} to {at_1700.max():.2f}; veering adds by MRI {gains}")
     for name, where in {"drift": {"storey": 43, "component": "resultant"}, "acceleration": {}}.items():
         sweep = dad.by_orientation(tower, name, corner="SW", **where)
-        value = sweep["value"]
-        print(f"{name}: {value.min():.4g} to {value.max():.4g}; veering adds {(value / sweep['no_veering'] - 1).max():.1%}")
+        value, gain = sweep["value"], (sweep["value"] / sweep["no_veering"] - 1).max()
+        print(f"{name}: {value.min():.4g} to {value.max():.4g}; veering adds {gain:.1%}")
     print(dad.orientation_table(tower).agg(["min", "idxmin", "max", "idxmax"]))
-    print("direction-blind over design value:", (rows["dci_pm_blind"] / rows["dci_pm"]).quantile([0, 0.5, 1]).round(2).tolist())
+    print(
+        "direction-blind over design value:",
+        (rows["dci_pm_blind"] / rows["dci_pm"]).quantile([0, 0.5, 1]).round(2).tolist(),
+    )
 
 
 def spread(ratios):
@@ -45,8 +48,13 @@ def twisted_wind(tower):
 
 def p_delta(tower):
     second_order = dad.run(tower.study.changed(building={"p_delta": True}))
-    print("Periods, s:", *(np.round(1 / np.array(each.summary["frequencies"][:3]), 2) for each in (tower, second_order)))
-    print("With P-delta over without, at 1700 years; the largest index is", second_order.members[INDEXES].max(axis=None).round(3))
+    print(
+        "Periods, s:", *(np.round(1 / np.array(each.summary["frequencies"][:3]), 2) for each in (tower, second_order))
+    )
+    print(
+        "With P-delta over without, at 1700 years; the largest index is",
+        second_order.members[INDEXES].max(axis=None).round(3),
+    )
     print(spread((second_order.members[INDEXES] / tower.members[INDEXES])[tower.members["mri"] == 1700]))
 
 
@@ -63,10 +71,16 @@ def step_and_search(tower):
 
     for case in [(0, 20), (40, 50), (90, 80), (180, 70), (310, 30)]:
         coarse, fine = (peaks(analysis.dynamics.solve(analysis.wind.loads(*case), times)) for times in (1, 2))
-        print(case, "halving the step moves force, drift, acceleration by", [f"{abs(a / b - 1).max():.2%}" for a, b in zip(coarse, fine, strict=True)])
+        print(
+            case,
+            "halving the step moves force, drift, acceleration by",
+            [f"{abs(a / b - 1).max():.2%}" for a, b in zip(coarse, fine, strict=True)],
+        )
     state = analysis.dynamics.solve(analysis.wind.loads(180, 80)).state
     stored = tower.database.sel(direction=180, speed=80)
-    errors = {name: f"{abs(stored[name].values / exact - 1).max():.1e}" for name, exact in route.plain_peaks(state).items()}
+    errors = {
+        name: f"{abs(stored[name].values / exact - 1).max():.1e}" for name, exact in route.plain_peaks(state).items()
+    }
     print(f"The database against plain evaluation of all {state.shape[1]:,} steps of one case:", errors)
 
 

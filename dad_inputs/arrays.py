@@ -132,7 +132,9 @@ def _read_mat(path: Path, names: Sequence[str] | None) -> dict[str, Any]:
     from scipy import io
 
     if not h5py.is_hdf5(path):
-        check_size(sum(np.prod(shape, dtype=float) for _, shape, _ in io.whosmat(path)), "values in a record", str(path))
+        check_size(
+            sum(np.prod(shape, dtype=float) for _, shape, _ in io.whosmat(path)), "values in a record", str(path)
+        )
         content = io.loadmat(path, variable_names=names)
         return {name: value for name, value in content.items() if not name.startswith("__")}
     values = {}

@@ -40,9 +40,7 @@ def parse_number(cell: str, mark: str | None) -> float:
             )
         text = text.replace(grouped[1], "")
     if mark and {".": ",", ",": "."}[mark] in text:
-        raise ValueError(
-            f'"{cell}" does not use the decimal mark "{mark}" of the other numbers. Use one mark.'
-        )
+        raise ValueError(f'"{cell}" does not use the decimal mark "{mark}" of the other numbers. Use one mark.')
     value = float(text.replace(",", "."))
     if not math.isfinite(value):
         raise ValueError(f'"{cell[:40]}" is too large. Check its exponent.')

@@ -183,9 +183,7 @@ def read_table(path: str | Path, expect: Sequence[str] = (), *, header_optional:
 
 
 def _is_comment(line: str) -> bool:
-    return line.lstrip(' "').startswith(("#", "%", "//")) and not line.startswith(
-        ("#N/A", "#DIV", "#VAL", "#REF")
-    )
+    return line.lstrip(' "').startswith(("#", "%", "//")) and not line.startswith(("#N/A", "#DIV", "#VAL", "#REF"))
 
 
 def _split(line: str, separator: str) -> list[str]:
@@ -277,6 +275,4 @@ def _check_widths(path: Path, body: list[tuple[int, str]], separator: str, width
                 if count < width
                 else "Name every column; with decimal commas, separate cells by semicolons."
             )
-            raise InputError(
-                f"{path}, line {number}: {count} cells, but the table has {width} columns. {cure}"
-            )
+            raise InputError(f"{path}, line {number}: {count} cells, but the table has {width} columns. {cure}")

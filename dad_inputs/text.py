@@ -33,9 +33,7 @@ def check_file(path: str | Path) -> Path:
     except FileNotFoundError:
         raise InputError(f"{path}: there is no such file. Check its name and folder.") from None
     except OSError as error:
-        raise InputError(
-            f"{path}: cannot be read ({error.strerror}). Name a file that you can open."
-        ) from None
+        raise InputError(f"{path}: cannot be read ({error.strerror}). Name a file that you can open.") from None
     return path
 
 

@@ -19,7 +19,13 @@ from dad_opensees.study import Study
 from loadgen.terrain import terrain_named
 
 _MOTION_COLUMNS = ["effect", "storey", "corner", "component", "mri", "value", "limit", "unit"]
-_MEMBER_LABELS = {"kind": "kind", "member_storey": "storey", "section": "section", "position": "position", "label": "label"}
+_MEMBER_LABELS = {
+    "kind": "kind",
+    "member_storey": "storey",
+    "section": "section",
+    "position": "position",
+    "label": "label",
+}
 
 
 @dataclass(frozen=True)
@@ -83,7 +89,9 @@ def no_assessment() -> Assessment:
     """The tables' leading columns, with no rows."""
     indexes = [f"{name}{part}" for part in ("", "_no_veering", "_veering") for name in ("dci_pm", "dci_vt")]
     members = ["member", *_MEMBER_LABELS.values(), "mri", *indexes]
-    return Assessment(*(pd.DataFrame(columns=names) for names in (members, _MOTION_COLUMNS, ["action", "mri", "value"])))
+    return Assessment(
+        *(pd.DataFrame(columns=names) for names in (members, _MOTION_COLUMNS, ["action", "mri", "value"]))
+    )
 
 
 def _tables(effects: dict[str, xr.Dataset], design: Design) -> Assessment:

@@ -20,7 +20,9 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-StudyName = Annotated[str, Argument(metavar="STUDY", help="A TOML file, or caarc, ten-storey, wall-frame, fibre-frame.")]
+StudyName = Annotated[
+    str, Argument(metavar="STUDY", help="A TOML file, or caarc, ten-storey, wall-frame, fibre-frame.")
+]
 Folder = Annotated[Path, Argument(metavar="RESULT", help="The output folder of a finished run.")]
 Mri = Annotated[float | None, Option(help="One of the result's MRIs, in years. Default: the longest.")]
 
@@ -97,7 +99,12 @@ def site(
     is_toml = climate is not None and climate.suffix.lower() == ".toml"
     tables = site_tables(climate) if climate and is_toml else {}
     flags: dict[str, dict[str, Any]] = {
-        "site": {"orientation": orientation, "veering": veering, "latitude": latitude, "worst_in_sector": worst_in_sector},
+        "site": {
+            "orientation": orientation,
+            "veering": veering,
+            "latitude": latitude,
+            "worst_in_sector": worst_in_sector,
+        },
         "climate": {"file": None if is_toml else climate, "rate": rate, "unit": unit, "averaging": averaging},
         "design": {"mri": mri or None},
     }

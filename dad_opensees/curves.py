@@ -28,7 +28,11 @@ def by_mri(result: Result, effect: str = "dci_pm", mri: ArrayLike | None = None,
 
 
 def by_orientation(
-    result: Result, effect: str = "dci_pm", mri: ArrayLike | None = None, orientations: ArrayLike = EVERY_10, **where: Any
+    result: Result,
+    effect: str = "dci_pm",
+    mri: ArrayLike | None = None,
+    orientations: ArrayLike = EVERY_10,
+    **where: Any,
 ) -> xr.Dataset:
     """`no_veering`, `veering` and the larger, `value`, over orientation and MRI, for all members or `where`."""
     surface, climate = _surface(result, effect, where)

@@ -125,10 +125,11 @@ def _account_of_the_storm(result: Result, row: pd.Series, index: str) -> list[st
     if not result.climate:
         return [headline]
     storm, sector, speed = (row[f"{index}_storm{part}"] for part in ("", "_direction", "_speed"))
+    angle = _angle(result, row, index)
     turn = f"{sector:g} − {result.study.site.orientation:g} + {_veering(result, row, index):.3g}"
     return [
         f"{headline}: {row[f'{index}_no_veering']:.4f} without veering, {row[f'{index}_veering']:.4f} with it.",
         f"Storm {storm} of {result.climate.description} comes nearest to that,",
-        f"from {sector:g}° at {speed:.2f} m/s at the roof: direction {turn} = {_angle(result, row, index):.4g}° on the building.",
+        f"from {sector:g}° at {speed:.2f} m/s at the roof: on the building, {turn} = {angle:.4g}°.",
         "The MRI's value is interpolated between storms and between cases, so the peak below differs a little.",
     ]

@@ -69,14 +69,19 @@ def forces_in_time(
 
 def _with_gravity(analysis: Analysis, row: int, wind: Array) -> list[Loading]:
     members = analysis.members
-    return [(gravity, factor * wind) for gravity, factor in zip(members.gravity[row], members.wind_factors, strict=True)]
+    return [
+        (gravity, factor * wind) for gravity, factor in zip(members.gravity[row], members.wind_factors, strict=True)
+    ]
 
 
 def _direct(analysis: Analysis, row: int, loads: FloorLoads) -> tuple[float, list[Loading]]:
     route, (time_step, stepped) = analysis.direct_route({}), analysis.dynamics.stepped_loads(loads)
     found = {}
     for combination in route.runs:
-        blocks = [(each.gravity[row].copy(), each.forces[:, row].copy()) for each in route.steps(stepped, time_step, combination)]
+        blocks = [
+            (each.gravity[row].copy(), each.forces[:, row].copy())
+            for each in route.steps(stepped, time_step, combination)
+        ]
         found[combination] = blocks[0][0], np.concatenate([wind for _, wind in blocks]).T
     linear = _with_gravity(analysis, row, found[route.runs[0]][1])
     if analysis.structure.linear:

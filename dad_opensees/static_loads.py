@@ -27,12 +27,13 @@ class StaticLoads:
     fit: pd.DataFrame  # a row a member: each index at the MRI, under the cases ("_static"), and the difference
 
     def __repr__(self) -> str:
-        lines = [f"{self.loads['case'].nunique()} static load cases for {self.mri:g} years, from {self.loads['source'].iloc[0]}"]
+        last = self.loads.iloc[-1]
+        lines = [f"{last['case']} static load cases for {self.mri:g} years, from {last['source']}"]
         for name in INDEXES:
-            error = self.fit[f"{name}_difference"]
+            error = self.fit.set_index("member")[f"{name}_difference"]
             lines.append(
-                f"{name}: at most {max(0, -error.min()):.3f} under (member {self.fit['member'][error.idxmin()]}) and "
-                f"{max(0, error.max()):.3f} over; {(error < -0.01).sum():,} of {len(error):,} members are more than 0.01 under"
+                f"{name}: at most {max(0, -error.min()):.3f} under (member {error.idxmin()}) and "
+                f"{max(0, error.max()):.3f} over; {(error < -CLOSE).sum():,} of {len(error):,} are under by {CLOSE}+"
             )
         return "\n".join(lines)
 
@@ -76,7 +77,9 @@ def equivalent_static_loads(result: Result, mri: float | None = None, cases: int
     fit = table[["member", "kind", "storey", "section", "mri", *INDEXES]].copy()
     for name, static in zip(INDEXES, envelope.T, strict=True):
         fit[f"{name}_static"], fit[f"{name}_difference"] = static, static - table[name]
-    return StaticLoads(mri, pd.concat([_rows(analysis, *each) for each in enumerate(chosen, 1)], ignore_index=True), fit)
+    return StaticLoads(
+        mri, pd.concat([_rows(analysis, *each) for each in enumerate(chosen, 1)], ignore_index=True), fit
+    )
 
 
 def _high_instants(analysis: Analysis, row: int, index: str, direction: float, speed: float) -> Array:

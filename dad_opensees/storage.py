@@ -50,7 +50,9 @@ def open_result(folder: str | Path) -> Result:
     except InputError:
         raise
     except (OSError, KeyError, ValueError, RuntimeError) as error:
-        raise InputError(f"{path} is damaged, or is not a result of ours ({error!r:.80}). Run the study again.") from None
+        raise InputError(
+            f"{path} is damaged, or is not a result of ours ({error!r:.80}). Run the study again."
+        ) from None
     return Result(study, database, climate, members, serviceability, base_loads, summary)
 
 

@@ -125,5 +125,8 @@ def _syntax_message(path: Path, text: str, error: str) -> str:
         r'"[^"]*\\': "Write paths with / in place of \\.",
         r"=\s*\d+,\d": "Write decimals with a point.",
     }
-    cure = next((cure for sign, cure in cures.items() if re.search(sign, line)), "Write each key once, as key = value, with text in quotes.")
+    cure = next(
+        (cure for sign, cure in cures.items() if re.search(sign, line)),
+        "Write each key once, as key = value, with text in quotes.",
+    )
     return f"{path}, line {place[1]}, column {place[2]}: {error[: place.start()].lower()} in `{line.strip()}`. {cure}"

@@ -84,7 +84,7 @@ def _compare_routes(
     combination, start = direct.runs[0], time.perf_counter()
     state = _newmark_state(analysis, loads, time_step)
     influence_seconds, done = time.perf_counter() - start, 0
-    motion, force = np.zeros((2, 2)), np.zeros((2, 2))  # [(difference, size), (translation or force, turn or moment)]
+    motion, force = (np.zeros((2, 2)), np.zeros((2, 2)))  # [(difference, size), (translation or force, turn or moment)]
     peaks: list[Peaks] = [{}, {}]
     for block in direct.steps(loads, time_step, combination):
         clock, count = time.perf_counter(), len(block.forces)

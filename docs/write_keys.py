@@ -39,13 +39,22 @@ def default(field):
 
 
 def meaning(field):
-    options = [option for each in (field.annotation, *get_args(field.annotation)) if get_origin(each) is Literal for option in get_args(each)]
+    options = [
+        option
+        for each in (field.annotation, *get_args(field.annotation))
+        if get_origin(each) is Literal
+        for option in get_args(each)
+    ]
     listed = len(options) > 1 and not all(f'"{option}"' in field.description for option in options)
     return field.description + (f" One of {', '.join(f'`{option}`' for option in options)}." if listed else "")
 
 
 def page():
-    lines = ["# Keys of the study file", "", "Written from the schema by `docs/write_keys.py`. For examples, see [the study file](study.md)."]
+    lines = [
+        "# Keys of the study file",
+        "",
+        "Written from the schema by `docs/write_keys.py`. For examples, see [the study file](study.md).",
+    ]
     for title, table in TABLES.items():
         lines += ["", f"## {title}", "", "| Key | Default | Meaning |", "|---|---|---|"]
         fields = sorted(table.model_fields.items(), key=lambda item: (item[0] != "source", not item[1].is_required()))

@@ -58,12 +58,7 @@ def read_base_loads(
 
 
 def from_base_loads(
-    record: BaseLoads,
-    levels: ArrayLike,
-    *,
-    scale: float = 1.0,
-    speed: float | None = None,
-    centres: ArrayLike = (0, 0),
+    record: BaseLoads, levels: ArrayLike, *, scale: float = 1.0, speed: float | None = None, centres: ArrayLike = (0, 0)
 ) -> FloorLoads:
     """Floor loads that keep all five base actions at every instant.
 

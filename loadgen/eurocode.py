@@ -78,9 +78,7 @@ def admittance(size: float, frequency: float, speed: float) -> float:
     return 1 / eta + math.expm1(-2 * eta) / (2 * eta**2)
 
 
-def resonance(
-    width: float, height: float, frequency: float, speed: float, length: float, decrement: float
-) -> float:
+def resonance(width: float, height: float, frequency: float, speed: float, length: float, decrement: float) -> float:
     """R² (B.6), with vm and L at the reference height."""
     sizes = admittance(height, frequency, speed) * admittance(width, frequency, speed)
     return math.pi**2 / (2 * decrement) * spectral_density(frequency * length / speed) * sizes
@@ -123,7 +121,7 @@ def along_wind(
     intensity, length = float(turbulence_intensity(reference, terrain)), length_scale(reference, terrain)
 
     shape = (heights / height) ** (2 * mode_exponent)
-    mass = per_floor("masses", masses, len(heights)) @ shape / (height / (2 * mode_exponent + 1))  # F.14, kg/m
+    mass = float(per_floor("masses", masses, len(heights)) @ shape) / (height / (2 * mode_exponent + 1))  # F.14, kg/m
     drag = force_coefficient * air_density * width * speed / mass
     decrement = 2 * math.pi * damping + drag / (2 * frequency)
     background = 1 / (1 + 0.9 * ((width + height) / length) ** 0.63)  # B² (B.3)
@@ -160,7 +158,9 @@ def eurocode_storey_forces(
     widths, roof = per_floor("width", width, len(heights)), heights[-1]
     references = {
         "floor": heights,
-        "strips": np.where(heights <= widths, np.minimum(widths, roof), np.where(heights > roof - widths, roof, heights)),
+        "strips": np.where(
+            heights <= widths, np.minimum(widths, roof), np.where(heights > roof - widths, roof, heights)
+        ),
         "roof": np.full_like(heights, roof),
     }
     if reference_height not in references:

@@ -13,7 +13,7 @@ def check_levels(levels: ArrayLike) -> Array:
     rising = heights.ndim == 1 and heights.size > 0 and bool(np.all(np.diff(heights) > 0))
     if not (rising and heights[0] >= 0 and 0 < heights[-1] <= 3000):
         raise InputError("levels: give each floor's height above the ground in metres, rising, up to 3000.")
-    check_size(np.count_nonzero(heights), "storeys", "levels")
+    check_size(int(np.count_nonzero(heights)), "storeys", "levels")
     return heights
 
 

@@ -164,7 +164,7 @@ def read_pressures(
         if table.header_line is None and set(taps.names) <= set(map(_tap_name, table.row(0))):
             table = read_table(path)  # the first line of numbers is the taps' names
         columns = _cp_columns(table, taps) if table.header_line else range(len(table.columns))
-        cp, lines = table.numbers(columns, blanks=True), table.lines  # a gap is refused unless its tap is dead
+        cp, lines = (table.numbers(columns, blanks=True), table.lines)  # a gap is refused unless its tap is dead
         step = table_step(table) if "time" in table else None
     step = settle("time_step", time_step, step, str(path))
     check_positive(time_step=step, reference_speed=reference_speed)

@@ -172,7 +172,7 @@ def _spectra(
     x = waves / (shares @ (coefficients.strouhal_number(ratio) / facing))
     across, torque = (
         coefficients.shedding_spectrum(x, width) + (1 - coefficients.shedding_share(width)) * gusts * kept[:count]
-        for width in (shares @ coefficients.shedding_bandwidth(ratio), coefficients.TORQUE_BANDWIDTH)
+        for width in (float(shares @ coefficients.shedding_bandwidth(ratio)), coefficients.TORQUE_BANDWIDTH)
     )
     wake_decay = np.array([1 / (_WAKE_LENGTH * breadth)])
     spectra = [gusts, across / _kept(levers, levels, wake_decay), torque / _kept(areas, levels, wake_decay)]

@@ -126,4 +126,9 @@ def structure_of(study):
 def recorded(folder, forces, time_step, speed=40, direction=0):
     """A `[wind]` of one record of floor loads [floor, (fx, fy, mz), time]."""
     loadgen.write_floor_loads(folder / "loads.npz", loadgen.FloorLoads(direction, time_step, forces, speed))
-    return {"source": "floor-loads", "records": [{"file": folder / "loads.npz"}], "speeds": [speed], "duration": "record"}
+    return {
+        "source": "floor-loads",
+        "records": [{"file": folder / "loads.npz"}],
+        "speeds": [speed],
+        "duration": "record",
+    }

@@ -20,7 +20,9 @@ def test_a_notebook_runs(path, tmp_path):
 
 
 def test_the_page_of_keys_is_up_to_date():
-    assert runpy.run_path(ROOT / "docs" / "write_keys.py")["page"]() == (ROOT / "docs" / "keys.md").read_text(encoding="utf-8")
+    assert runpy.run_path(ROOT / "docs" / "write_keys.py")["page"]() == (ROOT / "docs" / "keys.md").read_text(
+        encoding="utf-8"
+    )
 
 
 @pytest.mark.parametrize("path", PAGES, ids=lambda path: path.stem)

@@ -61,7 +61,9 @@ def _block(section: Section, across: float, down: float, depth: Array) -> Array:
 def _nearest_crossing(grid: Array, ray: Array) -> float:
     """`ray` over its length to the first of the grid's triangles that it meets; 0 if it meets none."""
     corners = grid[:-1, :-1], grid[1:, :-1], grid[1:, 1:], grid[:-1, 1:]
-    triangles = np.concatenate([np.stack(three, -1).reshape(-1, 3, 3) for three in (corners[:3], corners[2:] + corners[:1])])
+    triangles = np.concatenate(
+        [np.stack(three, -1).reshape(-1, 3, 3) for three in (corners[:3], corners[2:] + corners[:1])]
+    )
     triangles = triangles[np.abs(np.linalg.det(triangles)) > 1e-18]
     weights = np.linalg.solve(triangles, np.broadcast_to(ray[:, None], (len(triangles), 3, 1)))[..., 0]
     inside = weights.min(axis=1) >= -1e-9 * np.abs(weights).max(axis=1)

@@ -111,9 +111,7 @@ class ColumnStrength:
 @lru_cache(maxsize=1024)
 def column_strength(section: Section) -> ColumnStrength:
     if not section.is_doubly_symmetric:
-        raise InputError(
-            "a column's bars must be symmetric about both axes. Use along_width and along_depth."
-        )
+        raise InputError("a column's bars must be symmetric about both axes. Use along_width and along_depth.")
     faces: tuple[Face, Face] = ("+z", "+y")
     steel = section.steel_area
     squash = PHI_COMPRESSION * (0.85 * section.fc * (section.area - steel) + section.fy * steel)

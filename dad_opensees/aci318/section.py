@@ -67,9 +67,7 @@ class Section:
             raise InputError(f"fy = {self.fy:g} is past the 550 MPa (80 ksi) of ACI 318-08, 9.4. Use that.")
         self._check_bars()
         if self.stirrups and 2 * self.stirrups.edge >= min(self.width, self.depth):
-            raise InputError(
-                f"stirrups {self.stirrups.edge:g} m from the faces enclose nothing. Reduce edge."
-            )
+            raise InputError(f"stirrups {self.stirrups.edge:g} m from the faces enclose nothing. Reduce edge.")
 
     def _check_bars(self) -> None:
         if not self.bars:

@@ -30,8 +30,9 @@ def _column(section: Section, axial: float, *moments: float) -> Working:
         index = axial * (1 / y + 1 / z - 1 / strength.squash)
         lines = [
             f"Bresler's reciprocal load, since Pu = {_k(axial)} ≥ {balanced}:",
-            f"each φPn is at its own eccentricity, {moments[0] / axial:.4f} m for y and {moments[1] / axial:.4f} m for z",
-            f"Pu (1/φPny + 1/φPnz − 1/φPo) = {_k(axial)} (1/{_k(y)} + 1/{_k(z)} − 1/{_k(strength.squash)}) = {index:.4f}",
+            f"each φPn is at its own eccentricity: {moments[0] / axial:.4f} m (y), {moments[1] / axial:.4f} m (z)",
+            "Pu (1/φPny + 1/φPnz − 1/φPo) = "
+            f"{_k(axial)} (1/{_k(y)} + 1/{_k(z)} − 1/{_k(strength.squash)}) = {index:.4f}",
         ]
     else:
         strengths = [float(strength.moment_at(axis, load)) for axis in (0, 1)]
@@ -63,7 +64,8 @@ def shear_working(section: Section, kind: str, forces: Mapping[str, float]) -> W
         lines += [
             f"C{axis} = φVc + φVs = {_k(capacity - steel)} + {_k(steel)} = {_k(capacity)}",
             f"v{axis} = Vu / C = {_k(shear)} / {_k(capacity)} = {shears[-1]:.4f}",
-            f"t{axis} = Tu × ph bw d / (1.7 Aoh²) / C = {_k(torsion)} × {lever:.4f} / {_k(capacity)} = {twists[-1]:.4f}",
+            f"t{axis} = Tu × ph bw d / (1.7 Aoh²) / C = "
+            f"{_k(torsion)} × {lever:.4f} / {_k(capacity)} = {twists[-1]:.4f}",
         ]
     terms = [*shears, max(twists)]
     index = float(np.linalg.norm(terms))

@@ -42,7 +42,5 @@ def veering_angle(profile: str, height: float, latitude: float | None = None) ->
     if profile not in _POWELL:
         raise InputError(f'veering "{profile}" is not known. Use degrees, {", ".join(_POWELL)} or ekman.')
     if height > _POWELL_HEIGHTS[-1]:
-        raise InputError(
-            f'veering "{profile}" ends at 500 m, below the roof at {height:g} m. Use "ekman", or degrees.'
-        )
+        raise InputError(f'veering "{profile}" ends at 500 m, below the roof at {height:g} m. Use "ekman", or degrees.')
     return hemisphere * float(np.interp(height, _POWELL_HEIGHTS, _POWELL[profile]))

@@ -38,9 +38,7 @@ def read_days(table: Table, columns: Sequence[str], order: str | None = None) ->
     if not whole:
         row = max(map(len, readings.values()))
         expected = f"in the order {order}" if order else "like those above it"
-        raise table.error(
-            row, columns[0], f'"{cells[row]}" is not a date {expected}. Write it as in 2020-10-31 14:00.'
-        )
+        raise table.error(row, columns[0], f'"{cells[row]}" is not a date {expected}. Write it as in 2020-10-31 14:00.')
     first, *others = whole.values()
     for other in others:
         for row in np.flatnonzero(other != first)[:1]:

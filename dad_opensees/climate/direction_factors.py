@@ -67,16 +67,17 @@ def _sector_speeds(storms: Storms, mri: float) -> NDArray[np.float64]:
     if len(storms) < 10:
         raise InputError(f"{storms.description}: {len(storms)} storms are too few to fit. Give at least 10.")
     speeds = np.zeros(len(storms.directions))
+    # About two storms are fitted for every three years of a station's record.
+    usual = min(tail_size(len(storms)), max(10, round(storms.reach / 1.5)), len(storms) - 1)
     leading, fits = set[int](), {}
     for sector, column in enumerate(storms.speeds.T):
-        # Above the threshold lie about two storms for every three years of a station's record.
-        if size := min(tail_size(len(storms)), max(10, round(storms.reach / 1.5)), max(np.count_nonzero(column) - 1, 0)):
+        if (size := min(usual, int(np.count_nonzero(column)) - 1)) > 0:
             falling = np.argsort(-column, kind="stable")
             fits[sector] = size, column[falling[size]], column[falling[:size]].mean() - column[falling[size]]
             leading.update(falling[:size])
         else:
             speeds[sector] = column.max()
-    independent = len(leading) / np.mean([size for size, _, _ in fits.values()] or 1) or 1
+    independent = len(leading) / np.mean([size for size, _, _ in fits.values()] or [1]) or 1
     rate = -np.log1p(-1 / mri) / independent  # exceedances a year in each sector
     for sector, (size, threshold, scale) in fits.items():
         speeds[sector] = max(0, threshold + scale * np.log(size / storms.reach / rate))

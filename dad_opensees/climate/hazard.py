@@ -60,7 +60,7 @@ class Hazard:
         """The effect with its interval and its governing storm, each [mri, series]."""
         (parts,) = self._ranked([exposure], self._read_in_full, intervals=True)
         value, low, high, kind, storm, sector = np.concatenate(parts, axis=-1)
-        names, directions, speeds = np.empty(value.shape, object), np.empty(value.shape), np.empty(value.shape)
+        names, directions, speeds = (np.empty(value.shape, object), np.empty(value.shape), np.empty(value.shape))
         for number, storms in enumerate(self.climate.storms):
             own = kind == number
             at = storm[own].astype(int), sector[own].astype(int)

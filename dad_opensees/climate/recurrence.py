@@ -39,7 +39,11 @@ class Record:
         larger, smaller = self.effects[rows, above - 1], self.effects[rows, np.minimum(above, last)]
         share = np.divide(larger - effect, larger - smaller, out=np.zeros(len(effect)), where=larger > smaller)
         counted = above * (1 + 1 / np.maximum(above, 1)) ** share / self.storms.reach
-        return np.where(above == 0, np.minimum(self.tail.frequency(effect), 1 / self.storms.reach), counted) if fitted else counted
+        return (
+            np.where(above == 0, np.minimum(self.tail.frequency(effect), 1 / self.storms.reach), counted)
+            if fitted
+            else counted
+        )
 
     def bound(self, mri: float, level: float, fitted: bool) -> NDArray[np.float64]:
         """The effect that the true one stays below with probability `level`; NaN if the record cannot say."""
@@ -86,7 +90,9 @@ def effect_at(records: Sequence[Record], mri: float) -> NDArray[np.float64]:
     low = np.max([each.at(mri) for each in records if each.storms.reach / mri <= len(each.storms) + 1e-9], 0)
     fitted = [not each.storms.reaches(mri) for each in records]
     shared = mri * len(records)
-    high = np.max([each.at(shared) if fit else each.effects[:, 0] for each, fit in zip(records, fitted, strict=True)], 0)
+    high = np.max(
+        [each.at(shared) if fit else each.effects[:, 0] for each, fit in zip(records, fitted, strict=True)], 0
+    )
     for _ in range(36):
         middle = (low + high) / 2
         often = sum(each.frequency(middle, fit) for each, fit in zip(records, fitted, strict=True)) >= 1 / mri

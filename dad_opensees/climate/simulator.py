@@ -25,7 +25,16 @@ class Tracks:
 
 
 # Fitted to NOAA's HURDAT2, 1851 to 2015, by benchmarks/fit_hurricane_tracks.py.
-MIAMI = Tracks(radius=250, rate=0.424, wind_shape=1.54, wind_scale=17.5, wind_limit=84.9, travel_median=5.6, travel_spread=0.47, headings=(-119, -87, -74, -62, -44, -24, -4, 22, 37, 47, 127))
+MIAMI = Tracks(
+    radius=250,
+    rate=0.424,
+    wind_shape=1.54,
+    wind_scale=17.5,
+    wind_limit=84.9,
+    travel_median=5.6,
+    travel_spread=0.47,
+    headings=(-119, -87, -74, -62, -44, -24, -4, 22, 37, 47, 127),
+)
 HURRICANE = 63.5 * KNOT  # winds are recorded to 5 knots, so none lies on this threshold
 DEFAULT_SEED = 1
 

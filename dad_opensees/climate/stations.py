@@ -59,8 +59,7 @@ def read_station(
     rows = rows[np.argsort(days[rows], kind="stable")]
     if not (speeds[rows] > threshold).any():
         raise InputError(
-            f"{path}: no row has a direction and a speed above {threshold:g} m/s. "
-            "Check the columns and the threshold."
+            f"{path}: no row has a direction and a speed above {threshold:g} m/s. Check the columns and the threshold."
         )
     if aimless.any():
         fastest = np.where(aimless, speeds, 0).argmax()
@@ -77,7 +76,7 @@ def read_station(
     np.maximum.at(by_sector, (storm, sector), speeds[rows])
     kept = by_sector.max(axis=1) > threshold
     names = [datetime.date.fromordinal(int(day)).isoformat() for day in days[rows][peaks[kept]]]
-    centres = 360 / sectors * np.arange(1, sectors + 1)
+    centres = np.linspace(0, 360, sectors + 1)[1:]
     return Storms(by_sector[kept], centres, float(kept.sum() / years), np.array(names), path.name)
 
 

@@ -11,7 +11,15 @@ from dad_inputs.limits import check_size
 from dad_inputs.numbers import looks_numeric, parse_number
 from dad_inputs.tables import Table, name_key, read_table
 from dad_inputs.text import read_text
-from dad_opensees.climate.cells import FASTEST, Missing, ask_for, missing_codes, parse_direction, read_speeds, speed_unit
+from dad_opensees.climate.cells import (
+    FASTEST,
+    Missing,
+    ask_for,
+    missing_codes,
+    parse_direction,
+    read_speeds,
+    speed_unit,
+)
 from dad_opensees.climate.storms import KNOT, SECTORS, Storms, to_standard, unit_in_m_s
 from dad_opensees.climate.surface import widest_gap
 

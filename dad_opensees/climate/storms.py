@@ -10,7 +10,7 @@ from dad_inputs.errors import InputError
 from dad_inputs.limits import check_size
 
 KNOT = 1852 / 3600
-SECTORS = 22.5 * np.arange(1, 17)  # NNE to N, as in NIST's files
+SECTORS = np.linspace(22.5, 360, 16)  # NNE to N, as in NIST's files
 OPEN_ROUGHNESS = 0.03  # m
 
 _UNITS = {

@@ -41,7 +41,10 @@ def plot_mri_curve(result: Result, effect: str = "dci_pm", ax: "Axes | None" = N
     ax.fill_between(mri, curve["low"], curve["high"], color=BLUE, alpha=0.18, lw=0, label=f"{share} interval")
     _with_and_without(ax, mri, curve)
     ax.plot(mri, curve["blind"], ":", color=GREY, label="direction-blind")
-    for flags, hatch, words in ((~curve["bounded"], "//", "record too short to bound"), (curve["fitted"], "..", "fitted tail")):
+    for flags, hatch, words in (
+        (~curve["bounded"], "//", "record too short to bound"),
+        (curve["fitted"], "..", "fitted tail"),
+    ):
         if flags.any():
             ax.axvspan(float(mri[flags][0]), float(mri[-1]), fill=False, hatch=hatch, color="#ccc", lw=0, label=words)
     ax.set_xscale("log")
@@ -53,7 +56,9 @@ def plot_orientation(
 ) -> "Axes":
     """The effect against the building's orientation, with and without veering."""
     ax, (where, name, label) = axes(ax), _pick(result, effect, where)
-    sweep = curves.by_orientation(result, effect, None if mri is None else [mri], np.arange(0, 361, 5), **where).isel(mri=-1)
+    sweep = curves.by_orientation(result, effect, None if mri is None else [mri], np.arange(0, 361, 5), **where).isel(
+        mri=-1
+    )
     _with_and_without(ax, sweep["orientation"], sweep)
     ax.axvline(result.study.site.orientation % 360, color=GREEN, lw=1, label="this study")
     ax.set_xticks(range(0, 361, 90))
@@ -105,4 +110,4 @@ def _pick(result: Result, effect: str, where: dict[str, Any]) -> tuple[dict[str,
     if table.empty:
         raise InputError(f"{effect} has nothing at {where}. Pick by the labels of its {', '.join(dims)}.")
     where = table.loc[table["value"].idxmax(), dims].to_dict()
-    return where, ", ".join(f"{dim} {label}" for dim, label in where.items()), _UNITS.get(effect, f"{effect} (–)")
+    return (where, ", ".join(f"{dim} {label}" for dim, label in where.items()), _UNITS.get(effect, f"{effect} (–)"))

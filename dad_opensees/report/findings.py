@@ -44,7 +44,10 @@ def input_lines(result: Result) -> list[Line]:
     frequencies = ", ".join(f"{frequency:.3f}" for frequency in summary["frequencies"][:3])
     cases = f"{sizes['direction']} × {sizes['speed'] - 1} directions and speeds, {summary['steps_analysed']:,} steps"
     lines = [
-        Line("Building", f"{summary['columns']:,} columns, {summary['beams']:,} beams; first frequencies {frequencies} Hz"),
+        Line(
+            "Building",
+            f"{summary['columns']:,} columns, {summary['beams']:,} beams; first frequencies {frequencies} Hz",
+        ),
         Line("Analysis", f"{summary['route']} route, {cases}" + ", database reused" * summary["database_reused"]),
         Line("Loads", summary["loads"]),
     ]
@@ -101,7 +104,9 @@ def _strength(result: Result) -> list[Line]:
         lines.append(Line("Strength", f"{count} {where}; the largest index is {worst.max():.3f}", passes))
     if "dci_pm_low" in result.members and result.summary["veering"]:
         table = result.members
-        gains = [f"{(table[name] / table[f'{name}_no_veering'] - 1).max():.1%} to {name}" for name in ("dci_pm", "dci_vt")]
+        gains = [
+            f"{(table[name] / table[f'{name}_no_veering'] - 1).max():.1%} to {name}" for name in ("dci_pm", "dci_vt")
+        ]
         lines.append(Line("Veering", f"adds up to {' and '.join(gains)}"))
     return lines
 

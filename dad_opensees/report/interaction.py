@@ -24,14 +24,22 @@ def plot_interaction(explanation: "Explanation", ax: "Axes | None" = None) -> "A
         peaks, labels = ([explanation.time], [explanation.value]), ("Time (s)", "dci_vt (–)")
     elif explanation.kind == "beam":
         ax.plot(history["time"], history["moment_y"] / 1e3, color=BLUE, lw=0.5)
-        ax.hlines(np.multiply(beam_strength(section), (1e-3, -1e-3)), 0, float(history["time"][-1]) or 1, GREY, label="φMn")
-        peaks, labels = ([explanation.time], [forces["moment_y"] / 1e3]), ("Time (s)", "Sagging moment (kN·m)")
+        ax.hlines(
+            np.multiply(beam_strength(section), (1e-3, -1e-3)), 0, float(history["time"][-1]) or 1, GREY, label="φMn"
+        )
+        peaks, labels = (([explanation.time], [forces["moment_y"] / 1e3]), ("Time (s)", "Sagging moment (kN·m)"))
     else:
         faces: tuple[Face, Face] = ("+z", "+y")
         for axis, face, colour, line in zip("yz", faces, (BLUE, ORANGE), ("-", "--"), strict=True):
             axial, moment = design_diagram(section, face)
             axial = np.minimum(axial, column_strength(section).cap)
-            ax.plot(np.r_[moment, -moment[::-1]] / 1e3, np.r_[axial, axial[::-1]] / 1e3, line, color=colour, label=f"about {axis}")
+            ax.plot(
+                np.r_[moment, -moment[::-1]] / 1e3,
+                np.r_[axial, axial[::-1]] / 1e3,
+                line,
+                color=colour,
+                label=f"about {axis}",
+            )
             ax.plot(history[f"moment_{axis}"] / 1e3, history["axial"] / 1e3, color=colour, lw=0.4, alpha=0.6)
         peaks = [forces["moment_y"] / 1e3, forces["moment_z"] / 1e3], [forces["axial"] / 1e3] * 2
         labels = "Moment (kN·m)", "Axial compression (kN)"

@@ -31,16 +31,28 @@ def report_html(result: Result) -> str:
     level, table = [*findings.member_values(result).items()][-1]
     names = table[["dci_pm", "dci_vt"]].idxmax(axis=1)
     worst = table[["dci_pm", "dci_vt"]].max(axis=1).nlargest(LISTED).index
-    return _templates().get_template("page.html").render(
-        **_verdict(result),
-        frame=_frame(result),
-        plotly=get_plotlyjs(),
-        by_height=by_height,
-        by_wind=by_wind,
-        rose=result.climate and _image(report.plot_storm_rose, result, polar=True),
-        listed=[{"level": level, "index": names[tag], "member": tag, **findings.describe_row(table.loc[tag], names[tag])} for tag in worst],
-        base_loads=result.base_loads.to_dict("records"),
-        study=tomlkit.dumps(portable_tables(result.study, None)),
+    return (
+        _templates()
+        .get_template("page.html")
+        .render(
+            **_verdict(result),
+            frame=_frame(result),
+            plotly=get_plotlyjs(),
+            by_height=by_height,
+            by_wind=by_wind,
+            rose=result.climate and _image(report.plot_storm_rose, result, polar=True),
+            listed=[
+                {
+                    "level": level,
+                    "index": names[tag],
+                    "member": tag,
+                    **findings.describe_row(table.loc[tag], names[tag]),
+                }
+                for tag in worst
+            ],
+            base_loads=result.base_loads.to_dict("records"),
+            study=tomlkit.dumps(portable_tables(result.study, None)),
+        )
     )
 
 
@@ -79,7 +91,9 @@ def _frame(result: Result) -> dict[str, Any]:
     kept = [*levels.values()][-1][["dci_pm", "dci_vt"]].max(axis=1).nlargest(shown).index.sort_values()
     members = result.database.sel(member=kept.to_numpy())
     sections, numbers = np.unique(members["section"].values, return_inverse=True)
-    ends = {f"{axis}_{end}": members[f"{axis}_{end}"].values.round(2).tolist() for axis in "xyz" for end in ("start", "end")}
+    ends = {
+        f"{axis}_{end}": members[f"{axis}_{end}"].values.round(2).tolist() for axis in "xyz" for end in ("start", "end")
+    }
     return {
         "left_out": result.database.sizes["member"] - len(kept),
         "tags": kept.tolist(),
@@ -90,5 +104,7 @@ def _frame(result: Result) -> dict[str, Any]:
         **ends,
         "levels": list(levels),
         "indexes": names,
-        "values": [[np.ceil(1000 * table.loc[kept, name]).astype(int).tolist() for name in names] for table in levels.values()],
+        "values": [
+            [np.ceil(1000 * table.loc[kept, name]).astype(int).tolist() for name in names] for table in levels.values()
+        ],
     }

@@ -23,7 +23,9 @@ def axes(ax: "Axes | None", polar: bool = False) -> Any:
 def finish(ax: "Axes", result: Result, title: str, x: str, y: str) -> "Axes":
     """Titles and a legend, and a stamp on whatever rests on synthetic input."""
     synthetic = [part for part in ("loads", "storms") if result.summary[f"synthetic_{part}"]]
-    ax.set_title(title + (f"\n(synthetic {' and '.join(synthetic)})" if synthetic else ""), fontsize=10, parse_math=False)
+    ax.set_title(
+        title + (f"\n(synthetic {' and '.join(synthetic)})" if synthetic else ""), fontsize=10, parse_math=False
+    )
     ax.set(xlabel=x, ylabel=y)
     ax.grid(alpha=0.25)
     if ax.get_legend_handles_labels()[0]:

@@ -18,7 +18,9 @@ def verdict_text(result: Result) -> str:
     lines += ["", f"{'Worst at':<13}{'index':<15}{'veering':<9}{'interval':<14}member"]
     for row in worst.to_dict("records"):
         value = f"{row['index']} {row['value']:.3f}"
-        lines.append(f"{row['level']:<13}{value:<14} {row['veering']:<9}{row['interval']:<14}{row['member']}, {row['label']}")
+        lines.append(
+            f"{row['level']:<13}{value:<14} {row['veering']:<9}{row['interval']:<14}{row['member']}, {row['label']}"
+        )
     lines += [""] + [f"{line.topic:<13}{_MARKS[line.passes]:<6}{line.text}" for line in findings.verdict_lines(result)]
     warned = len(result.summary["warnings"])
     notes = [findings.synthetic_notice(result), f"Warnings: {warned}, listed in the summary." if warned else ""]
@@ -38,7 +40,8 @@ Tuned peak search against plain evaluation, over {peak_search_steps:,} steps (li
 `dad run` solves exactly with modal damping, in place of this Newmark rule and Rayleigh damping
   any index      {integration_difference:.1e} apart, over the whole case
 
-Direct route {seconds[direct]:.3g} s; influence route {seconds[influence]:.3g} s, after {seconds[unit_loads]:.3g} s of unit loads
+Direct route     {seconds[direct]:.3g} s
+Influence route  {seconds[influence]:.3g} s, after {seconds[unit_loads]:.3g} s of unit loads
 {verdict}""".format(**found, tolerance=tolerance, verdict="Verified." if found["passed"] else "NOT verified.")
 
 

@@ -6,9 +6,9 @@ import numpy as np
 import xarray as xr
 
 from dad_inputs.errors import AnalysisError
-from dad_opensees.response.saved import Key
 from dad_opensees.response.motions import BASE_ACTIONS, COMPONENTS, CORNERS
 from dad_opensees.response.routes import Case, Peaks
+from dad_opensees.response.saved import Key
 from dad_opensees.structure.model import Structure
 
 MOTIONS = {  # dimensions and units

@@ -12,7 +12,7 @@ from dad_opensees.compiled import vector_kernel
 from dad_opensees.response.modes import Modes
 from dad_opensees.structure.model import Array
 
-Complex = NDArray[np.complex128]
+Complex = NDArray[np.complexfloating]
 
 PEAK_LOSS = 0.02  # the most of a peak that may fall between two steps
 BRIDGE = 64  # samples that lead from a record's end back to its start, and are never part of a result
@@ -43,7 +43,7 @@ class Signal:
 
     @property
     def circular(self) -> Array:
-        return 2 * np.pi / self.period * np.arange(self.spectrum.shape[1])
+        return 2 * np.pi / self.period * np.arange(self.spectrum.shape[1], dtype=np.float64)
 
     def steps(self, points: int) -> int:
         """How many of the points lie within the record."""
@@ -185,9 +185,7 @@ def _average_acceleration(loads: Array, dt: float, natural: Array, viscosity: Ar
         q, v, a = loads[mode, 0] / stiffness, 0.0, 0.0
         for step in range(1, loads.shape[1]):
             q, v = q + dt * v + dt * dt / 4 * a, v + dt / 2 * a
-            a = (loads[mode, step] - dashpot * v - stiffness * q) / (
-                1 + dashpot * dt / 2 + stiffness * dt * dt / 4
-            )
+            a = (loads[mode, step] - dashpot * v - stiffness * q) / (1 + dashpot * dt / 2 + stiffness * dt * dt / 4)
             q, v = q + dt * dt / 4 * a, v + dt / 2 * a
             state[mode, step], acceleration[mode, step] = stiffness * q, a
     return state, acceleration

@@ -59,7 +59,9 @@ class Dynamics:
         peaks = self._newmark_peaks(signal, points)
         while True:
             finer = self._newmark_peaks(signal, 2 * points)
-            if all(np.allclose(a, b, PEAK_LOSS * 0.75, 1e-6 * b.max() + 1e-9) for a, b in zip(peaks, finer, strict=True)):
+            if all(
+                np.allclose(a, b, PEAK_LOSS * 0.75, 1e-6 * b.max() + 1e-9) for a, b in zip(peaks, finer, strict=True)
+            ):
                 return signal.period / points, signal.sample(points)
             points, peaks = 2 * points, finer
 
@@ -88,7 +90,7 @@ def _unlike_forces(structure: Structure, modes: Modes) -> Array:
     sizes = np.linalg.norm(series, axis=1)
     real = sizes > 1e-6 * sizes.max()  # the rest are rounding error
     unit = series[real] / sizes[real, None]
-    left, basis, chosen = np.ones(len(unit)), np.empty((0, unit.shape[1])), []
+    left, basis, chosen = np.ones(len(unit)), np.empty((0, unit.shape[1])), list[int]()
     while len(chosen) < WATCHED and left.max(initial=0) > 1e-6:
         chosen.append(int(left.argmax()))
         new = unit[chosen[-1]] - basis.T @ (basis @ unit[chosen[-1]])

@@ -1,6 +1,6 @@
 """The two routes from the floor loads of one case to its peaks."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Generator, Mapping
 from contextlib import closing
 from dataclasses import dataclass, field
 from threading import Event
@@ -115,7 +115,7 @@ class DirectRoute:
             return [Combination(wind=1.0)]
         return [combination for combination in self.combinations if combination.wind]
 
-    def steps(self, loads: Array, time_step: float, combination: Combination) -> Iterator[Steps]:
+    def steps(self, loads: Array, time_step: float, combination: Combination) -> Generator[Steps, None, None]:
         rayleigh = self.dynamics.modes.rayleigh(self.dynamics.damping)
         gravity = combination.dead, combination.live
         return opensees.transient(self.building, combination.wind * loads.T, time_step, rayleigh, gravity)

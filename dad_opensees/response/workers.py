@@ -9,8 +9,8 @@ from threading import Event
 from typing import Any
 
 from dad_inputs.errors import AnalysisError, InputError
-from dad_opensees.response.saved import Key
 from dad_opensees.response.routes import Case, Route
+from dad_opensees.response.saved import Key
 from loadgen import FloorLoads
 
 Jobs = Iterator[tuple[Key, FloorLoads]]

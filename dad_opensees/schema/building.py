@@ -32,8 +32,7 @@ class _AnyBuilding(Table):
     )
     p_delta: bool = Field(False, description="Include P-delta, linearised about `gravity_state`.")
     gravity_state: GravityState = Field(
-        GravityState(),
-        description="The gravity load about which P-delta, or a nonlinear model, is linearised.",
+        GravityState(), description="The gravity load about which P-delta, or a nonlinear model, is linearised."
     )
 
 
@@ -155,16 +154,13 @@ class ScriptTable(_AnyBuilding):
         None, description="The script that builds the model. Left out only for a model that is live."
     )
     files: tuple[str, ...] = Field(
-        (),
-        description='Files that the script needs but does not name outright, as patterns beside it: "*.csv".',
+        (), description='Files that the script needs but does not name outright, as patterns beside it: "*.csv".'
     )
     units: Literal["N-m", "kN-m", "N-mm", "kip-in", "kip-ft"] = Field(
         description="The script's units of force and length. Its time is in seconds."
     )
     dead_patterns: tuple[PatternTag, ...] = Field(description="Tags of the unfactored dead-load patterns.")
-    live_patterns: tuple[PatternTag, ...] = Field(
-        (), description="Tags of the unfactored live-load patterns."
-    )
+    live_patterns: tuple[PatternTag, ...] = Field((), description="Tags of the unfactored live-load patterns.")
     members: dict[str, tuple[int | str, ...]] = Field(
         description='The elements to check: for each section, tags and ranges such as "101-180".'
     )

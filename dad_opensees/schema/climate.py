@@ -102,8 +102,7 @@ class StormSource(Table):
             for key in keys:
                 if getattr(self, key) is not None and key not in _KEYS[self.source]:
                     raise ValueError(
-                        f'"{key}" has no use with source = "{self.source}". '
-                        f'Leave it out, or set source = "{source}".'
+                        f'"{key}" has no use with source = "{self.source}". Leave it out, or set source = "{source}".'
                     )
         if self.file is None and "file" in _KEYS[self.source]:
             raise ValueError('there are no storms. Give "file", or set source = "synthetic-miami".')

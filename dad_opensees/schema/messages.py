@@ -29,7 +29,7 @@ def describe_error(error: ValidationError, tables: dict[str, Any], name: str, te
         what = f"{problem['input']!r:.60} will not do. {problem['msg'].replace('Input', 'It', 1)}."
     line = _line_of(text, [*keys, cause.key] if isinstance(cause, UnknownKey) else keys)
     path = "".join(f"[{key + 1}]" if isinstance(key, int) else f".{key}" for key in keys).lstrip(".")
-    return f"{', '.join(filter(None, [name, line and f'line {line}', path]))}: {what}"
+    return f"{', '.join(filter(None, [name, f'line {line}' if line else '', path]))}: {what}"
 
 
 def _given_keys(tables: Any, location: tuple[str | int, ...]) -> Keys:

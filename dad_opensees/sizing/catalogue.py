@@ -12,7 +12,16 @@ from dad_opensees.schema.sections import BarsTable, StirrupsTable
 STEP = 0.05  # of dimensions
 COVER = 0.04  # 7.7.1
 # Area and diameter: ASTM A615 bars No. 19 to 57, and stirrups No. 10 to 16.
-BARS = {284e-6: 0.0191, 387e-6: 0.0222, 510e-6: 0.0254, 645e-6: 0.0287, 819e-6: 0.0323, 1006e-6: 0.0358, 1452e-6: 0.043, 2581e-6: 0.0573}
+BARS = {
+    284e-6: 0.0191,
+    387e-6: 0.0222,
+    510e-6: 0.0254,
+    645e-6: 0.0287,
+    819e-6: 0.0323,
+    1006e-6: 0.0358,
+    1452e-6: 0.043,
+    2581e-6: 0.0573,
+}
 BEAM_BARS = list(BARS)[:-1]  # the largest is too hard to anchor in a joint
 BARS |= {2 * area: round(sqrt(2) * BARS[area], 4) for area in (1452e-6, 2581e-6)}  # bundled pairs, as one bar (7.6.6.5)
 STIRRUPS = {71e-6: 0.0095, 129e-6: 0.0127, 199e-6: 0.0159}
@@ -47,7 +56,13 @@ def column_bars(width: float, depth: float) -> list[BarsTable]:
             steel = 2 * (count + other - 2) * area
             if COLUMN_STEEL[0] <= steel / (width * depth) <= COLUMN_STEEL[1]:
                 layouts[steel] = BarsTable(area=area, along_width=count, along_depth=other, edge=bar_edge(area))
-    return [layouts[steel] for steel in sorted(layouts)]
+    # A crowd of small bars is left out wherever a little more steel in far fewer bars would do.
+    counts = {steel: steel / bars.area for steel, bars in layouts.items()}
+    return [
+        layouts[steel]
+        for steel in sorted(layouts)
+        if not any(steel < other <= 1.1 * steel and counts[other] <= 0.75 * counts[steel] for other in layouts)
+    ]
 
 
 def beam_layer(area: float, width: float, depth: float, fc: float, fy: float, moment: float) -> int | None:

@@ -55,7 +55,9 @@ def demands(result: Result) -> dict[str, Demand]:
         measures += [sign * values[name] * factors["dci_pm"] for name in FORCES for sign in (1, -1)]
         kept = _extremes(measures)
         found[static.fit["section"].iloc[rows[0]]] = Demand(
-            kind, {name: each[kept] for name, each in values.items()}, {name: each[kept] for name, each in factors.items()}
+            kind,
+            {name: each[kept] for name, each in values.items()},
+            {name: each[kept] for name, each in factors.items()},
         )
     return found
 
@@ -64,7 +66,7 @@ def _extremes(measures: list[Array]) -> np.ndarray:
     """The points that lead any measure within their combination."""
     kept = np.zeros(measures[0].shape, bool)
     for measure in measures:
-        for combination in range(kept.shape[1]):
+        for combination in range(len(kept[0])):
             values = measure[:, combination]
             leading = np.argsort(-values, axis=None)[:KEPT]
             kept[:, combination][np.unravel_index(leading, values.shape)] = True

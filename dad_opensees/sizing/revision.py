@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Collection
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Literal
 
 from dad_inputs.errors import InputError
@@ -12,12 +13,14 @@ from dad_opensees.schema.building import COLUMN_PLACES, FrameTable
 from dad_opensees.schema.sections import SectionTable
 from dad_opensees.sizing import catalogue
 from dad_opensees.sizing.choice import Outline, choose
-from dad_opensees.sizing.demand import demands
+from dad_opensees.sizing.demand import Demand, demands
 from dad_opensees.study import Study
 
 # "free": any size. "steel": sizes only grow, so that the forces settle. "mend": only what fails is changed.
 Freedom = Literal["free", "steel", "mend"]
 MARGINS = {"free": 0.97, "steel": 0.995, "mend": 0.98}
+# A new size must have room for this much more steel. Steel changes no force, so the last rounds then settle.
+RESERVE = 1.15
 
 
 @dataclass(frozen=True)
@@ -31,7 +34,10 @@ class Goal:
         rows = result.members
         drift = motion_values(result, "drift").groupby("storey")["value"].max() / result.study.design.drift_limit
         return {
-            str(name): (own[["dci_pm", "dci_vt"]].max(axis=None) / self.target, drift[own["storey"].unique()].max() * self.drift)
+            str(name): (
+                own[["dci_pm", "dci_vt"]].max(axis=None) / self.target,
+                drift[own["storey"].unique()].max() * self.drift,
+            )
             for name, own in rows.groupby("section")
         }
 
@@ -61,37 +67,52 @@ def revise(result: Result, goal: Goal, freedom: Freedom, stuck: Collection[str])
     """
     study, needs, shortfalls = result.study, demands(result), goal.shortfalls(result)
     frame, sections, obstacles = frame_of(study), dict(study.sections), {}
-    stacks = [names for place, names in frame.sections_by_place().items() if place in COLUMN_PLACES]
-    storeys = result.members.groupby("section")["storey"].unique()
-    for name in sorted(needs, key=lambda name: -storeys[name].max()):
+    storeys = result.members.groupby("section")["storey"].agg(set)
+    for name in sorted(needs, key=lambda name: -max(storeys[name])):
         old, (strength, drift) = sections[name], shortfalls[name]
-        beside = [each for each in stuck if name not in stuck and set(storeys[each]) & set(storeys[name])]
-        relief = max((shortfalls[each][0] for each in beside if freedom != "free"), default=0)
-        above = [sections[upper] for stack in stacks for lower, upper in zip(stack, stack[1:], strict=False) if lower == name != upper]
-        least = [(each.width, each.depth) for each in above + [old] * (freedom != "free")]
-        if freedom == "mend" and max(strength, drift, relief) <= 1 and all(w <= old.width and d <= old.depth for w, d in least):
-            continue
         height = min(frame.heights[storey - 1] for storey in storeys[name])
-        outlines = _outlines(frame, needs[name].kind, old, goal.beam_depth or 0.3 * height)
-        outlines = [(w, d) for w, d in outlines if all(w >= width and d >= depth for width, depth in least)] or outlines[-1:]
+        allowed = _outlines(frame, needs[name].kind, old, goal.beam_depth or 0.3 * height)
+        least = [sections[upper] for upper in _columns_above(frame, name)] + [old] * (freedom != "free")
+        outlines = [(w, d) for w, d in allowed if all(w >= each.width and d >= each.depth for each in least)]
+
         # Drift falls about as the storeys' stiffness grows.
-        inertia = old.width * old.depth**3 * drift / (0.96 if freedom == "free" or drift > 1 else 1)
-        stiff = [(w, d) for w, d in outlines if w * d**3 >= inertia]
-        if not stiff and outlines:
-            obstacles[name] = "the drift needs more than the largest size, {:g} × {:g} m".format(*outlines[-1])
-        relieving = [(w, d) for w, d in stiff if w * d**3 >= old.width * old.depth**3 * min(relief, 1.5) ** 2 * (relief > 1)]
-        aim, choices = goal.target * MARGINS[freedom], relieving or outlines[-1:]
-        same = [each for each in choices if each == (old.width, old.depth) and freedom != "free"]
-        if isinstance(found := choose(old, needs[name], same, aim), str):
-            found = choose(old, needs[name], choices, aim)
-        if isinstance(found, str):
-            obstacles[name] = found
-            # Come as near as can be: a stiffer frame may draw less wind.
-            looser = (choose(old, needs[name], choices[-1:], aim * 1.1**count) for count in range(1, 20))
-            found = next((each for each in looser if not isinstance(each, str)), old)
-        sections[name] = found
+        stiffening = drift / (0.96 if freedom == "free" or drift > 1 else 1)
+        if allowed and not _stiffer(allowed, old, stiffening):
+            obstacles[name] = "the drift needs more than the largest size, {:g} × {:g} m".format(*allowed[-1])
+        for other in stuck if freedom != "free" and name not in stuck else ():
+            if storeys[other] & storeys[name] and shortfalls[other][0] > 1:
+                stiffening = max(stiffening, min(shortfalls[other][0], 1.5) ** 2)
+        outlines = _stiffer(outlines, old, stiffening) or allowed[-1:]
+
+        same = [(old.width, old.depth)] if freedom != "free" and (old.width, old.depth) in outlines else []
+        if not (freedom == "mend" and same and strength <= 1):
+            found, obstacle = _first_that_works(old, needs[name], same, outlines, goal.target * MARGINS[freedom])
+            sections[name] = found
+            obstacles |= {name: obstacle} if obstacle else {}
     tables = {name: section.model_dump(exclude_none=True) for name, section in sections.items()}
     return Study.model_validate(study.as_tables() | {"sections": tables}), obstacles
+
+
+def _first_that_works(
+    old: SectionTable, demand: Demand, same: list[Outline], outlines: list[Outline], aim: float
+) -> tuple[SectionTable, str]:
+    """A section, and the limit in the way if it falls short."""
+    for choices, reserve in ((same, 1), (outlines, RESERVE), (outlines[-1:], 1)):
+        if not isinstance(found := choose(old, demand, choices, aim, reserve), str):
+            return found, ""
+    # Come as near as can be: a stiffer frame may draw less wind.
+    looser = (choose(old, demand, outlines[-1:], aim * 1.1**count, 1) for count in range(1, 20))
+    return next((each for each in looser if not isinstance(each, str)), old), found
+
+
+def _stiffer(outlines: list[Outline], old: SectionTable, factor: float) -> list[Outline]:
+    return [(width, depth) for width, depth in outlines if width * depth**3 >= factor * old.width * old.depth**3]
+
+
+def _columns_above(frame: FrameTable, name: str) -> set[str]:
+    """A column is no smaller than the one that stands on it."""
+    stacks = [names for place, names in frame.sections_by_place().items() if place in COLUMN_PLACES]
+    return {upper for stack in stacks for lower, upper in pairwise(stack) if lower == name != upper}
 
 
 def _outlines(frame: FrameTable, kind: str, old: SectionTable, deepest: float) -> list[Outline]:

@@ -29,9 +29,7 @@ class Building:
     """A model's source, and how to read the model."""
 
     name: str  # what messages call it
-    files: tuple[tuple[str, bytes], ...] = field(
-        repr=False
-    )  # the script, then what it needs, by path from it
+    files: tuple[tuple[str, bytes], ...] = field(repr=False)  # the script, then what it needs, by path from it
     units: str
     members: tuple[tuple[int, str], ...] = field(repr=False)  # element tag and section, by rising tag
     dead_patterns: tuple[int, ...]
@@ -47,9 +45,7 @@ class Building:
         return sha256(repr(astuple(self)).encode()).hexdigest()
 
 
-def describe(
-    table: FrameTable | ScriptTable, sections: Mapping[str, Section], live: bool = False
-) -> Building:
+def describe(table: FrameTable | ScriptTable, sections: Mapping[str, Section], live: bool = False) -> Building:
     """The building of a study. With `live`, it is the model that this process holds in OpenSees."""
     check_sections(table, sections)
     if live:

@@ -28,9 +28,7 @@ def member_table(
     kinds = np.where(is_column, "column", "beam")
     labels = [
         f"{position} {kind} at ({x:g}, {y:g}), storey {storey}"
-        for position, kind, (x, y), storey in zip(
-            positions, kinds, middles[:, :2].round(2) + 0.0, storeys, strict=True
-        )
+        for position, kind, (x, y), storey in zip(positions, kinds, middles[:, :2].round(2) + 0.0, storeys, strict=True)
     ]
     names = [f"{axis}_{end}" for end in ("start", "end") for axis in "xyz"]
     columns = {"kind": kinds, "storey": storeys, "section": sections, "position": positions, "label": labels}

@@ -89,9 +89,7 @@ def _spawned(folder: Path, log: IO[bytes]) -> Iterator[IO[bytes]]:
 def _forked(building: Building, folder: Path, log: IO[bytes]) -> Iterator[IO[bytes]]:
     """A copy of this process has a copy of its model, to change at will."""
     if building.live and building.live[0] != os.getpid():
-        raise InputError(
-            "a live model exists only in its own process. Use one worker, or save it as a script."
-        )
+        raise InputError("a live model exists only in its own process. Use one worker, or save it as a script.")
     reader, writer = os.pipe()
     with warnings.catch_warnings(action="ignore", category=DeprecationWarning):  # about a notebook's threads
         child = os.fork()
@@ -121,9 +119,7 @@ def _serve(folder: str) -> NoReturn:
     """The child's whole life. Messages take over standard output, and all that is printed goes to the log."""
     pipe = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)
-    sys.stdout = sys.stderr = os.fdopen(
-        2, "w", buffering=1, encoding="utf-8", errors="replace", closefd=False
-    )
+    sys.stdout = sys.stderr = os.fdopen(2, "w", buffering=1, encoding="utf-8", errors="replace", closefd=False)
 
     def send(kind: str, content: Any = None) -> None:
         pickle.dump((kind, content), pipe, protocol=pickle.HIGHEST_PROTOCOL)

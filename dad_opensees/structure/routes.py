@@ -1,6 +1,6 @@
 """The two things that a study asks of OpenSees: the condensed structure, and a transient analysis."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator
 from contextlib import ExitStack
 from itertools import zip_longest
 
@@ -42,9 +42,7 @@ def condense(building: Building, progress: Callable[[int, int], None] | None = N
         by_floor = response.reshape(-1, count // 3, 3)
         np.cumsum(by_floor, axis=1, out=by_floor)
     if not np.isfinite(influence.sum() + displacement.sum() + survey.dead.sum() + survey.live.sum()):
-        raise InputError(
-            f"{building.name}: OpenSees gives forces that are not finite. Check every stiffness."
-        )
+        raise InputError(f"{building.name}: OpenSees gives forces that are not finite. Check every stiffness.")
     stiffness = _stiffness(displacement, survey.floors, building, survey.linear, survey.second_order)
     return Structure(
         survey.floors, members, stiffness, influence, survey.dead, survey.live, survey.linear, survey.warnings
@@ -52,12 +50,8 @@ def condense(building: Building, progress: Callable[[int, int], None] | None = N
 
 
 def transient(
-    building: Building,
-    loads: Array,
-    time_step: float,
-    rayleigh: tuple[float, float],
-    gravity: tuple[float, float],
-) -> Iterator[Steps]:
+    building: Building, loads: Array, time_step: float, rayleigh: tuple[float, float], gravity: tuple[float, float]
+) -> Generator[Steps, None, None]:
     """A transient analysis of the whole model under `loads` [step, coordinate], in blocks of steps.
 
     The dead and live loads, times `gravity`, come first and stay. Step 0 is at rest under loads[0].
@@ -66,9 +60,7 @@ def transient(
     """
     loads = np.asarray(loads, dtype=float)
     if loads.ndim != 2 or not loads.size or not np.isfinite(loads).all() or not 0 < time_step < np.inf:
-        raise InputError(
-            "a transient analysis needs finite loads [step, coordinate] and a positive time step."
-        )
+        raise InputError("a transient analysis needs finite loads [step, coordinate] and a positive time step.")
     factors = [tuple(map(float, pair)) for pair in (rayleigh, gravity)]
     with running("transient", building, loads, float(time_step), *factors) as blocks:
         yield from blocks

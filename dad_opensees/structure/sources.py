@@ -26,9 +26,7 @@ def gather(script: Path, patterns: Iterable[str]) -> dict[str, bytes]:
     waiting = [script]
     for pattern in patterns:
         if not (matches := _matching(folder, pattern)):
-            raise InputError(
-                f'building.files: nothing in {folder} matches "{pattern}". Correct or remove it.'
-            )
+            raise InputError(f'building.files: nothing in {folder} matches "{pattern}". Correct or remove it.')
         waiting += matches
     found: dict[Path, bytes] = {}
     roots, size = [folder], 0

@@ -16,9 +16,7 @@ from loadgen.histories import settle
 from loadgen.symmetry import image, images
 
 
-def recorded_wind(
-    table: ForceWind | PressureWind, floors: Floors, modes: Modes, speeds: tuple[float, ...]
-) -> Wind:
+def recorded_wind(table: ForceWind | PressureWind, floors: Floors, modes: Modes, speeds: tuple[float, ...]) -> Wind:
     @lru_cache(maxsize=1)
     def read(record: Record) -> FloorLoads:
         if isinstance(table, PressureWind):

@@ -26,4 +26,6 @@ def test_a_point_of_concreteproperties_surface_has_the_ratio_one(angle, axial):
     forces = phi * np.array([axial, point.m_x / 1e3, point.m_y / 1e3])
     assert dad.exact_biaxial_ratio(section, *0.7 * forces) == pytest.approx(0.7, rel=0.005)
     if axial >= 0:
-        assert dad.exact_biaxial_ratio(section, *forces * [1, 0.9, 0.9], same_axial_load=True) == pytest.approx(0.9, rel=0.005)
+        assert dad.exact_biaxial_ratio(section, *forces * [1, 0.9, 0.9], same_axial_load=True) == pytest.approx(
+            0.9, rel=0.005
+        )

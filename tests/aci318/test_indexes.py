@@ -82,9 +82,7 @@ def test_turning_or_mirroring_a_column_changes_nothing(axial, about_y, about_z):
     index = column_dci_pm(COLUMN, axial, about_y, about_z)
     assert column_dci_pm(COLUMN, axial, -about_y, -about_z) == index
     assert column_dci_pm(TURNED, axial, about_z, about_y) == pytest.approx(index)
-    assert dci_vt(TURNED, axial, about_z, about_y, 1e5) == pytest.approx(
-        dci_vt(COLUMN, axial, about_y, about_z, 1e5)
-    )
+    assert dci_vt(TURNED, axial, about_z, about_y, 1e5) == pytest.approx(dci_vt(COLUMN, axial, about_y, about_z, 1e5))
 
 
 @given(axial_loads, moments, moments)

@@ -32,8 +32,7 @@ def test_tied_column_diagram(axis, axial, moment):
 
 
 @pytest.mark.parametrize(
-    ("axial", "moment"),
-    [(797.7, 0), (622.3, 169.86), (421.9, 220.05), (175.1, 288.06), (0, 213.96), (-432, 0)],
+    ("axial", "moment"), [(797.7, 0), (622.3, 169.86), (421.9, 220.05), (175.1, 288.06), (0, 213.96), (-432, 0)]
 )
 def test_tied_column_index_is_one_on_its_diagram(axial, moment):
     assert column_dci_pm(TIED, axial * KIP, moment * KIP_FT, 0) == pytest.approx(1, rel=0.01)

@@ -29,7 +29,9 @@ def test_storm_tables_read_alike(tmp_path, text):
     assert_allclose(storms.speeds[:, np.argsort(storms.directions % 360)] * 3600 / 1852, [[1.5, 2, 3, 4], [5, 6, 7, 8]])
 
 
-@pytest.mark.parametrize("cell, message", [("-3.2", "negative"), ("999", "missing = .999"), ("-9999", "missing = .-9999"), ("", "empty")])
+@pytest.mark.parametrize(
+    "cell, message", [("-3.2", "negative"), ("999", "missing = .999"), ("-9999", "missing = .-9999"), ("", "empty")]
+)
 def test_a_bad_speed_is_named_by_line_and_column(tmp_path, cell, message):
     with pytest.raises(dad.InputError, match=f'line 3, column "SSW".*{message}'):
         dad.read_storms(saved(tmp_path, f"N,SSW,E\n1,2,3\n3,{cell},4"), 0.5, "m/s", 3600)
@@ -37,7 +39,9 @@ def test_a_bad_speed_is_named_by_line_and_column(tmp_path, cell, message):
 
 def test_a_declared_code_is_accepted_with_a_warning(tmp_path):
     with pytest.warns(dad.InputWarning, match="1 missing"):
-        assert dad.read_storms(saved(tmp_path, "N,S\n1,999"), 0.5, "m/s", 3600, missing=[999]).speeds.tolist() == [[1, 0]]
+        assert dad.read_storms(saved(tmp_path, "N,S\n1,999"), 0.5, "m/s", 3600, missing=[999]).speeds.tolist() == [
+            [1, 0]
+        ]
 
 
 def test_missing_facts_are_asked_for(tmp_path):
@@ -54,7 +58,9 @@ def station(tmp_path, spelling="%Y-%m-%d", days=None):
     return saved(tmp_path, table.to_csv(index=False, sep=";"))
 
 
-@pytest.mark.parametrize("spelling", ["%Y-%m-%d", "%d/%m/%Y", "%m/%d/%Y", "%d-%b-%Y", "%d.%m.%Y 12:00", "%B %d, %Y", "%Y%m%d"])
+@pytest.mark.parametrize(
+    "spelling", ["%Y-%m-%d", "%d/%m/%Y", "%m/%d/%Y", "%d-%b-%Y", "%d.%m.%Y 12:00", "%B %d, %Y", "%Y%m%d"]
+)
 def test_a_station_record_becomes_storms_by_sector(tmp_path, spelling):
     storms = dad.read_station(station(tmp_path, spelling), **FACTS, threshold=5)
     assert len(storms) == 73 and storms.rate == pytest.approx(36.525)
@@ -63,7 +69,9 @@ def test_a_station_record_becomes_storms_by_sector(tmp_path, spelling):
 
 def test_a_gap_does_not_count_as_calm_years(tmp_path):
     days = pd.date_range("2001-01-01", periods=3000)
-    assert dad.read_station(station(tmp_path, days=days[:500].append(days[2500:])), **FACTS, threshold=5).rate == pytest.approx(36.525)
+    assert dad.read_station(
+        station(tmp_path, days=days[:500].append(days[2500:])), **FACTS, threshold=5
+    ).rate == pytest.approx(36.525)
 
 
 def test_an_ambiguous_date_order_is_asked_for(tmp_path):
@@ -75,7 +83,9 @@ def test_an_ambiguous_date_order_is_asked_for(tmp_path):
 
 def test_dublins_storms_keep_the_annual_maxima():
     """The data's own notes: 73 nearly complete years, whose maxima average 41.96 knots."""
-    storms = dad.read_station(public_data("dublin-airport/dly532.csv"), speed="hm", direction="ddhm", unit="knots", averaging=600, height=10)
+    storms = dad.read_station(
+        public_data("dublin-airport/dly532.csv"), speed="hm", direction="ddhm", unit="knots", averaging=600, height=10
+    )
     knots = pd.Series(storms.speeds.max(axis=1) * 1.07 * 3600 / 1852).groupby([name[:4] for name in storms.names]).max()
     assert knots.mean() == pytest.approx(41.96, rel=0.015)
     assert 73 <= len(storms) / storms.rate <= 77

@@ -19,7 +19,9 @@ SQUARE = xr.DataArray(np.tile(SPEEDS**2, (12, 1)), {"direction": DIRECTIONS, "sp
 def storm_effects(surface, speeds, angles):
     """[storm] the worst over the sectors, with `angles` [sector]."""
     curves = [[np.interp(angle, DIRECTIONS, column, period=360) for column in surface.values.T] for angle in angles]
-    return np.max([np.interp(column**2, SPEEDS**2, curve) for column, curve in zip(speeds.T, curves, strict=True)], axis=0)
+    return np.max(
+        [np.interp(column**2, SPEEDS**2, curve) for column, curve in zip(speeds.T, curves, strict=True)], axis=0
+    )
 
 
 def ranked(effects, rate, mri):
@@ -37,7 +39,7 @@ def test_east_wind_meets_the_building_at_67_degrees():
 def test_a_lopsided_surface_gives_the_plainly_computed_effect(seed, orientation, veering, mri):
     random = np.random.default_rng(seed)
     surface = SQUARE.copy(data=random.random((12, 5)))  # it need not even rise with speed
-    speeds, ratio = 15 * random.weibull(2, (200, 16)) * (random.random((200, 16)) < 0.5), random.uniform(1, 1.5, 16)
+    speeds, ratio = (15 * random.weibull(2, (200, 16)) * (random.random((200, 16)) < 0.5), random.uniform(1, 1.5, 16))
     found = dad.effect_at_mri(surface, dad.Storms(speeds, SECTORS, 0.5), [mri], orientation, veering, ratio)
     assert_allclose(found, ranked(storm_effects(surface, speeds * ratio, SECTORS - orientation + veering), 0.5, mri))
 
@@ -46,7 +48,9 @@ def test_a_lopsided_surface_gives_the_plainly_computed_effect(seed, orientation,
 def test_a_range_of_angles_gives_each_storm_its_worst(options, low, high):
     random = np.random.default_rng(1)
     surface, speeds = SQUARE * random.uniform(0.5, 1, (12, 1)), 15 * random.weibull(2, (200, 16))
-    worst = np.max([storm_effects(surface, speeds, SECTORS - 10 + turn) for turn in np.arange(low, high + 0.01, 0.25)], axis=0)
+    worst = np.max(
+        [storm_effects(surface, speeds, SECTORS - 10 + turn) for turn in np.arange(low, high + 0.01, 0.25)], axis=0
+    )
     found = dad.effect_at_mri(surface, dad.Storms(speeds, SECTORS, 0.5), [50], 10, 12, **options)
     assert_allclose(found, ranked(worst, 0.5, 50))
 

@@ -35,7 +35,9 @@ def test_a_slip_is_named_with_its_cure(tmp_path, old, new, message):
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
 def test_a_study_reads_in_any_encoding(tmp_path, encoding):
-    (path := tmp_path / "mon étude.toml").write_bytes(SMALL.replace("Small", "Café").replace("\n", "\r\n").encode(encoding))
+    (path := tmp_path / "mon étude.toml").write_bytes(
+        SMALL.replace("Small", "Café").replace("\n", "\r\n").encode(encoding)
+    )
     assert dad.load_study(path).as_tables() == small_study(title="Café frame").as_tables()
 
 

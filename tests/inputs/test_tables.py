@@ -42,7 +42,11 @@ CELLS = ["0", "1", "2.5", "-3", "1e400", "nan", "inf", "", "SSW", '"', "2020-01-
 
 
 @reusing_the_folder
-@given(st.sampled_from(HEADERS), st.lists(st.lists(st.sampled_from(CELLS), min_size=3, max_size=5), max_size=5), st.binary(max_size=3))
+@given(
+    st.sampled_from(HEADERS),
+    st.lists(st.lists(st.sampled_from(CELLS), min_size=3, max_size=5), max_size=5),
+    st.binary(max_size=3),
+)
 def test_any_file_gives_finite_numbers_or_a_message(tmp_path, header, rows, tail):
     (path := tmp_path / "a.csv").write_bytes("\n".join([header, *map(",".join, rows), ""]).encode() + tail)
     for read in READERS:

@@ -52,7 +52,9 @@ def test_code_forces_go_through_the_member_checks():
     shear = result.base_loads.set_index(["action", "mri"])["value"]
     forces = loadgen.eurocode_storey_forces([4.5, 8, 11.5, 15], 12, 30, "III", 1.2)
     assert shear["shear_y", 50] == pytest.approx(forces.sum())
-    assert shear["shear_y", 700] == pytest.approx(forces.sum() * (1 + 0.2 * np.log(699.5)) / (1 + 0.2 * 3.9019), rel=1e-4)
+    assert shear["shear_y", 700] == pytest.approx(
+        forces.sum() * (1 + 0.2 * np.log(699.5)) / (1 + 0.2 * 3.9019), rel=1e-4
+    )
     assert len(result.members) == 2 * 84 and result.serviceability["value"].max() > 0
     assert dad.explain(result, 1).value == pytest.approx(dad.explain(result, 1).design_value)
     assert dad.equivalent_static_loads(result).fit["dci_pm_difference"].abs().max() <= 0.01

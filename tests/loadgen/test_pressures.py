@@ -48,7 +48,9 @@ def test_a_linear_field_gives_the_buoyancy_of_the_prism(caarc):
 
 def test_a_field_that_grows_across_a_wall_gives_its_torque(caarc):
     """Taps stand for patches, so ∫ y² dy is met only as closely as their spacing allows."""
-    total = floor_loads(caarc, lambda x, y, z: windward(x, y, z) * (y - (y.max() + y.min()) / 2) * 400 / DEPTH).sum(axis=0)
+    total = floor_loads(caarc, lambda x, y, z: windward(x, y, z) * (y - (y.max() + y.min()) / 2) * 400 / DEPTH).sum(
+        axis=0
+    )
     assert total[2] == pytest.approx(-Q * HEIGHT * DEPTH**2 / 12, rel=0.03)
 
 
@@ -91,7 +93,11 @@ def test_a_tap_off_the_walls_is_named_by_line(tmp_path):
 
 @pytest.mark.parametrize("form", ["csv", "npy", "mat", "v7.3.mat"])
 def test_cp_tables_read_alike_in_every_form(tmp_path, form):
-    taps, cp, path = ell_taps(tmp_path / "taps.csv"), np.random.default_rng(1).normal(size=(7, 30)), tmp_path / f"cp.{form}"
+    taps, cp, path = (
+        ell_taps(tmp_path / "taps.csv"),
+        np.random.default_rng(1).normal(size=(7, 30)),
+        tmp_path / f"cp.{form}",
+    )
     if form == "csv":
         np.savetxt(path, cp[:, ::-1], delimiter=",", header=",".join(taps.names[::-1]), comments="")
     elif form == "v7.3.mat":
@@ -105,7 +111,12 @@ def test_cp_tables_read_alike_in_every_form(tmp_path, form):
 def write_tpu(path, angle, face):
     """Breadth 0.08, depth 0.12 and height 0.15 m, with Cp near 1 on one face and 0 elsewhere."""
     starts = np.cumsum([0, 0.08, 0.12, 0.08, 0.12])
-    rows = [(starts[f] + share * (starts[f + 1] - starts[f]), z, 0, f + 1) for f in range(4) for share in (0.25, 0.75) for z in (0.04, 0.11)]
+    rows = [
+        (starts[f] + share * (starts[f + 1] - starts[f]), z, 0, f + 1)
+        for f in range(4)
+        for share in (0.25, 0.75)
+        for z in (0.04, 0.11)
+    ]
     taps = np.array(rows).T
     taps[2] = np.arange(1, 17)
     cp = (taps[3] == face) * (1 + 0.1 * np.sin(np.arange(400) * 2 * np.pi / 10))[:, None]
@@ -117,7 +128,9 @@ def write_tpu(path, angle, face):
 
 @pytest.mark.parametrize("angle, face, direction, force", [(0, 1, 180, (8, 0)), (90, 2, 90, (0, 12))])
 def test_tpu_angles_run_anticlockwise_and_records_scale(tmp_path, angle, face, direction, force):
-    loads = loadgen.from_pressures(loadgen.read_tpu(write_tpu(tmp_path / "a.mat", angle, face)), [0, 7, 15], scale=100, speed=40)
+    loads = loadgen.from_pressures(
+        loadgen.read_tpu(write_tpu(tmp_path / "a.mat", angle, face)), [0, 7, 15], scale=100, speed=40
+    )
     assert (loads.direction, loads.time_step) == (direction, pytest.approx(0.001 * 100 * 11 / 40))
     assert_allclose(loads.forces.mean(axis=2).sum(axis=0), [*np.multiply(force, Q * 15), 0], atol=1e-3)
 

@@ -24,12 +24,16 @@ def test_our_files_read_back_whole(tmp_path, name):
 
 @pytest.mark.parametrize("suffix", ["json", "mat"])
 def test_we_uq_files_state_their_speed_and_step(tmp_path, suffix):
-    content = {"B": 0.1, "D": 0.1, "H": 0.15, "fs": 500, "Vref": 9} | {name: FORCES[:, i].tolist() for i, name in enumerate(["Fx", "Fy", "Tz"])}
+    content = {"B": 0.1, "D": 0.1, "H": 0.15, "fs": 500, "Vref": 9} | {
+        name: FORCES[:, i].tolist() for i, name in enumerate(["Fx", "Fy", "Tz"])
+    }
     path = tmp_path / f"model.{suffix}"
     path.write_text(json.dumps(content)) if suffix == "json" else io.savemat(path, content)
     loads = loadgen.read_floor_loads(path, direction=0)
     assert (loads.speed, loads.time_step) == (9, 0.002) and np.allclose(loads.forces, FORCES)
-    study = small_study(wind={"source": "floor-loads", "records": [{"direction": 0, "file": path}], "speeds": [18]}, climate=None)
+    study = small_study(
+        wind={"source": "floor-loads", "records": [{"direction": 0, "file": path}], "speeds": [18]}, climate=None
+    )
     assert_allclose(dad.run(study)._analysis.wind.loads(0, 18).forces[:, 0], FORCES[:, 0] * (2 * 100) ** 2)
 
 
@@ -62,7 +66,7 @@ def tower_actions():
 
 
 def test_spreading_keeps_all_five_base_actions_of_the_cfd_tower():
-    actions, levels, centres = tower_actions(), np.arange(1, 61) * 3.0, np.random.default_rng(0).normal(size=(60, 2))
+    actions, levels, centres = (tower_actions(), np.arange(1, 61) * 3.0, np.random.default_rng(0).normal(size=(60, 2)))
     loads = loadgen.from_base_loads(loadgen.BaseLoads(180, 0.02, actions, 40), levels, centres=centres)
     fx, fy, mz = loads.forces.transpose(1, 0, 2)
     torque = mz.sum(0) + centres[:, 0] @ fy - centres[:, 1] @ fx
@@ -80,7 +84,14 @@ def test_base_loads_run_through_a_study(tmp_path):
 
 def simcenter_study(**keys):
     files = {angle: public_data(f"simcenter-events/EVENT.json.{angle}.json") for angle in range(0, 50, 5)}
-    wind = {"source": "floor-loads", "reference_speed": 100, "unit": "kN", "symmetry": "square", "terrain": "open", "duration": 20}
+    wind = {
+        "source": "floor-loads",
+        "reference_speed": 100,
+        "unit": "kN",
+        "symmetry": "square",
+        "terrain": "open",
+        "duration": 20,
+    }
     wind["records"] = [{"direction": angle, "file": file} for angle, file in files.items()]
     block = {"width": 9.144, "depth": 9.144, "storeys": 1, "storey_height": 3.66}
     return small_study(building=block, wind=wind | keys, sections={"C": {"width": 0.45}})
@@ -92,7 +103,9 @@ def test_simcenters_events_fill_the_circle_and_reach_mris():
     assert not any("downwind" in warning for warning in result.summary["warnings"])
     assert (result.members.groupby("mri")["dci_pm"].max().diff().dropna() >= 0).all()
     shear = result.database["base_load"].isel(speed=-1)
-    assert float(shear.sel(direction=20, action="shear_x")) == pytest.approx(float(shear.sel(direction=110, action="shear_y")))
+    assert float(shear.sel(direction=20, action="shear_x")) == pytest.approx(
+        float(shear.sel(direction=110, action="shear_y"))
+    )
 
 
 def test_a_wrong_convention_is_noticed_and_the_right_one_offered():

@@ -33,7 +33,8 @@ def test_a_square_tower_gives_the_force_balances_figures():
 
 
 @pytest.mark.parametrize(
-    "ratio, across, shedding, torque", [(2 / 3, 0.1175, 0.1044, 0.0343), (1, 0.1572, 0.0901, 0.0502), (1.5, 0.1979, 0.0692, 0.0818)]
+    "ratio, across, shedding, torque",
+    [(2 / 3, 0.1175, 0.1044, 0.0343), (1, 0.1572, 0.0901, 0.0502), (1.5, 0.1979, 0.0692, 0.0818)],
 )
 def test_the_wake_gives_the_aij_values(ratio, across, shedding, torque):
     (*_, moment, twist), step = base(30 * ratio, 30, 150)
@@ -47,8 +48,10 @@ def test_the_wake_gives_the_aij_values(ratio, across, shedding, torque):
 def test_mean_forces_follow_the_measured_face_pressures(angle):
     """TPU's 1:1:5 tower. The ground takes a little of our load, and their faces are not quite symmetric."""
     table = pd.read_csv(public_data("tpu-statistics/face_mean_std.csv"), index_col=[0, 1]).loc["1_1_5", angle]
-    measured = table["Windward_mean"] - table["Leeward_mean"], table["SideRight_mean"] - table["SideLeft_mean"]
-    assert_allclose(abs(base(30, 30, 150, angle, duration=600)[0][:2].mean(axis=1)) / (Q * 30 * 150), measured, atol=0.05)
+    measured = (table["Windward_mean"] - table["Leeward_mean"], table["SideRight_mean"] - table["SideLeft_mean"])
+    assert_allclose(
+        abs(base(30, 30, 150, angle, duration=600)[0][:2].mean(axis=1)) / (Q * 30 * 150), measured, atol=0.05
+    )
 
 
 @pytest.mark.parametrize("direction, signs", [(0, (-1, 0)), (90, (0, 1)), (180, (1, 0)), (315, (-1, -1))])
@@ -72,6 +75,8 @@ def test_a_seed_repeats_and_another_differs():
 
 def test_in_twisted_wind_each_floor_has_the_mean_load_of_its_own_angle():
     def mean(direction, veering=0):
-        return loadgen.synthetic_loads([50, 100, 150], 40, 30, direction=direction, speed=40, duration=100, veering=veering).forces.mean(axis=2)
+        return loadgen.synthetic_loads(
+            [50, 100, 150], 40, 30, direction=direction, speed=40, duration=100, veering=veering
+        ).forces.mean(axis=2)
 
     assert_allclose(mean(30, [0, 10, 20]), [mean(10)[0], mean(20)[1], mean(30)[2]], rtol=1e-4)

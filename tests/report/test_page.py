@@ -34,7 +34,9 @@ def marked_up(tmp_path_factory):
 def opened(browser, folder):
     page, problems = browser.new_page(), []
     page.on("pageerror", lambda error: problems.append(error))
-    page.on("request", lambda request: request.url.startswith(("file:", "data:", "blob:")) or problems.append(request.url))
+    page.on(
+        "request", lambda request: request.url.startswith(("file:", "data:", "blob:")) or problems.append(request.url)
+    )
     page.goto((folder / "report.html").as_uri())
     page.wait_for_selector("#frame canvas")
     assert not problems
@@ -42,7 +44,7 @@ def opened(browser, folder):
 
 
 def test_the_frame_can_be_filtered_and_shows_a_members_numbers(browser, small, small_folder):
-    page, table = opened(browser, small_folder), small.members.query("mri == 300 and kind == 'beam' and storey <= 2")
+    page, table = (opened(browser, small_folder), small.members.query("mri == 300 and kind == 'beam' and storey <= 2"))
     assert page.inner_text("#count") == "84 of 84 members"
     for name, label in {"level": "300 years", "kind": "beams", "index": "dci_pm"}.items():
         page.select_option(f"#{name}", label=label)

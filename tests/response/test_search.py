@@ -82,7 +82,9 @@ def test_the_search_holds_when_the_components_leave_much_out():
 def test_the_hot_loop_is_vector_code(small):
     small._analysis.influence_route({}).peaks(np.ones((12, 3)))
     options = {key: value for key, value in descent.raise_peaks.targetoptions.items() if key != "nopython"}
-    fresh = numba.njit(descent.raise_peaks.signatures[0], **options)(descent.raise_peaks.py_func)  # a cached one hides its code
+    fresh = numba.njit(descent.raise_peaks.signatures[0], **options)(
+        descent.raise_peaks.py_func
+    )  # a cached one hides its code
     (assembly,) = fresh.inspect_asm().values()
     if "xmm" not in assembly:
         pytest.skip("the instructions are looked for on x86-64")

@@ -55,11 +55,15 @@ def test_site_takes_other_storms_and_leaves_the_result_alone(small_folder, tmp_p
     (tmp_path / "storms.csv").write_text("\n".join(["N,E,S,W", *rows]))
     before = (small_folder / "database.nc").read_bytes()
     facts = ["--rate", 1, "--unit", "m/s", "--averaging", 3600, "--mri", 100, "--veering", "ekman", "--latitude", -35]
-    done = run_dad("site", small_folder, "--climate", tmp_path / "storms.csv", *facts, "--sweep", "--out", tmp_path / "new")
+    done = run_dad(
+        "site", small_folder, "--climate", tmp_path / "storms.csv", *facts, "--sweep", "--out", tmp_path / "new"
+    )
     assert done.returncode == 0 and "worst" in done.stdout, done.stderr
     summary = dad.open_result(tmp_path / "new").summary
     assert summary["storms"] == "storms.csv" and summary["veering"] < 0 and not summary["synthetic_storms"]
-    (tmp_path / "site.toml").write_text('[climate]\nfile = "storms.csv"\nrate = 1\nunit = "m/s"\naveraging = 3600\ntail = "fitted"')
+    (tmp_path / "site.toml").write_text(
+        '[climate]\nfile = "storms.csv"\nrate = 1\nunit = "m/s"\naveraging = 3600\ntail = "fitted"'
+    )
     assert "1700 years (fitted tail)" in run_dad("site", small_folder, "--climate", tmp_path / "site.toml").stdout
     assert (small_folder / "database.nc").read_bytes() == before
 
@@ -73,7 +77,9 @@ def test_explain_and_static_loads_work_from_a_saved_result(small_folder, tmp_pat
 
 
 def test_help_imports_nothing_heavy():
-    done = subprocess.run([sys.executable, "-X", "importtime", "-m", "dad_opensees", "--help"], capture_output=True, text=True)
+    done = subprocess.run(
+        [sys.executable, "-X", "importtime", "-m", "dad_opensees", "--help"], capture_output=True, text=True
+    )
     imported = {line.split("|")[-1].strip() for line in done.stderr.splitlines()}
     assert "verify" in done.stdout and "typer" in imported and not imported & {"numba", "openseespy", "numpy"}
 

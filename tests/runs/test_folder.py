@@ -51,12 +51,16 @@ def test_any_other_change_builds_a_new_database(folder, small, changes):
 
 def test_a_changed_record_or_script_is_never_mixed_with_an_old_result(tmp_path):
     forces = np.tile([[[-1e4], [0], [0]]], 9)
-    first = dad.run(table_study(tmp_path, wind=recorded(tmp_path, forces, 0.1)), tmp_path / "out").database["drift"].max()
+    first = (
+        dad.run(table_study(tmp_path, wind=recorded(tmp_path, forces, 0.1)), tmp_path / "out").database["drift"].max()
+    )
     wind = recorded(tmp_path, 2 * forces, 0.1)
     with pytest.raises(dad.InputError, match="changed since this result"):
         dad.explain(dad.open_result(tmp_path / "out"), 1)
     for edits, ratio in (([], 2), ([("30e9", "60e9")], 1)):
-        assert float(dad.run(table_study(tmp_path, edits, wind=wind), tmp_path / "out").database["drift"].max() / first) == pytest.approx(ratio)
+        assert float(
+            dad.run(table_study(tmp_path, edits, wind=wind), tmp_path / "out").database["drift"].max() / first
+        ) == pytest.approx(ratio)
 
 
 def test_a_full_disk_leaves_the_last_result_and_loses_no_case(folder, monkeypatch):
@@ -91,7 +95,9 @@ def test_a_second_run_on_one_folder_is_refused(folder):
 def test_a_stopped_run_goes_on_from_its_finished_cases(tmp_path, how):
     study = table_study(tmp_path, wind={"source": "synthetic", "directions": 8, "speeds": [40], "duration": 10})
     arguments = ["run", save_study(study, tmp_path), "--route", "direct", "--workers", "2", "--out", tmp_path / "out"]
-    with subprocess.Popen([sys.executable, "-m", "dad_opensees", *arguments], stderr=subprocess.PIPE, text=True) as first:
+    with subprocess.Popen(
+        [sys.executable, "-m", "dad_opensees", *arguments], stderr=subprocess.PIPE, text=True
+    ) as first:
         while not list(tmp_path.glob("out/cases/*/*.npz")) and first.poll() is None:
             time.sleep(0.02)
         first.send_signal(how)

@@ -31,8 +31,13 @@ def test_the_tables_are_the_csv_files_and_hold_the_larger_veering_case(small, sm
 
 def test_a_members_history_peaks_at_the_databases_value(small):
     for member in (1, 30, 84):
-        history, case = dad.member_history(small, member, 45, 50), small.database.sel(member=member, direction=45, speed=50)
-        assert_allclose([history[name].max() for name in ("dci_pm", "dci_vt")], [case["dci_pm"], case["dci_vt"]], rtol=1e-3)
+        history, case = (
+            dad.member_history(small, member, 45, 50),
+            small.database.sel(member=member, direction=45, speed=50),
+        )
+        assert_allclose(
+            [history[name].max() for name in ("dci_pm", "dci_vt")], [case["dci_pm"], case["dci_vt"]], rtol=1e-3
+        )
 
 
 def test_the_direct_route_fills_the_same_database_and_gives_histories():
@@ -101,5 +106,7 @@ def test_static_loads_give_the_indexes_that_they_report(small):
     wind = np.array([start, (start + end) / 2, end])
     factors = [(1.2, 1, 1), (0.9, 0, 1), (1.4, 0, 0), (1.2, 1.6, 0)]
     moments = [(d * structure.dead + live * structure.live)[-1, :, 4:5] + w * wind for d, live, w in factors]
-    assert found.fit["dci_pm_static"].iloc[-1] == pytest.approx(dad.beam_dci_pm(small.study.sections["B"].section, moments).max())
+    assert found.fit["dci_pm_static"].iloc[-1] == pytest.approx(
+        dad.beam_dci_pm(small.study.sections["B"].section, moments).max()
+    )
     assert found.fit["dci_pm_difference"].min() > -0.05 and found.fit["dci_pm_difference"].quantile(0.9) < 0.06

@@ -20,7 +20,11 @@ def assert_buildable(table):
 
 
 def test_the_written_study_meets_its_target_with_little_to_spare(tmp_path):
-    groups = [{"members": members, "storeys": storeys, "section": members[0].upper()} for members in ("columns", "beams") for storeys in ([1, 2], [3, 4])]
+    groups = [
+        {"members": members, "storeys": storeys, "section": members[0].upper()}
+        for members in ("columns", "beams")
+        for storeys in ([1, 2], [3, 4])
+    ]
     source = save_study(small_study(building={"groups": groups}), tmp_path)
     done = run_dad("size", source, "--out", tmp_path / "sized", "--target", 0.8)
     assert done.returncode == 0 and "concrete" in done.stdout and "steel" in done.stdout, done.stderr
@@ -42,7 +46,9 @@ def test_drift_is_met_on_request(small):
 
 def test_the_limit_in_the_way_is_named():
     sizing = dad.size(small_study(building={"live": 4e4}), beam_depth=0.35)
-    assert any("Section B" in obstacle and "× 0.35 m" in obstacle and "ACI 318-08" in obstacle for obstacle in sizing.obstacles)
+    assert any(
+        "Section B" in obstacle and "× 0.35 m" in obstacle and "ACI 318-08" in obstacle for obstacle in sizing.obstacles
+    )
 
 
 def test_the_bundled_towers_sections_are_buildable():

@@ -20,11 +20,21 @@ def test_the_fibre_frame_is_linear_in_light_wind_and_not_in_strong():
 def test_a_case_that_collapses_is_recorded_as_failed_and_has_no_index(tmp_path):
     assert run_dad("init", "fibre-frame", tmp_path).returncode == 0
     script = tmp_path / "model.py"
-    brittle = script.read_text().replace('"Steel01", 2, FY, 200e9, 0.01)', '"Steel01", 3, FY, 200e9, 0.0)\nops.uniaxialMaterial("MinMax", 2, 3, "-min", -0.004, "-max", 0.004)')
+    brittle = script.read_text().replace(
+        '"Steel01", 2, FY, 200e9, 0.01)',
+        '"Steel01", 3, FY, 200e9, 0.0)\nops.uniaxialMaterial("MinMax", 2, 3, "-min", -0.004, "-max", 0.004)',
+    )
     script.write_text(brittle.replace("-0.85 * FC, -0.01", "0.0, -0.003"))
     ramp = np.multiply.outer(np.tile([0, 4e5, 0], (3, 1)), np.linspace(0, 1, 101))
     wind = recorded(tmp_path, ramp, 0.05, direction=90) | {"speeds": [4, 40]}
-    done = run_dad("run", save_study(dad.load_study(tmp_path).changed(wind=wind), tmp_path), "--route", "direct", "--out", tmp_path / "out")
+    done = run_dad(
+        "run",
+        save_study(dad.load_study(tmp_path).changed(wind=wind), tmp_path),
+        "--route",
+        "direct",
+        "--out",
+        tmp_path / "out",
+    )
     result = dad.open_result(tmp_path / "out")
     (failure,) = result.summary["failed_cases"]
     assert done.returncode == 1 and "did not converge" in done.stdout and " pass " not in done.stdout

@@ -20,7 +20,8 @@ def indexes(study, **options):
 
 
 @pytest.mark.parametrize(
-    "units", [("kip-in", 4448.2216152605, 0.0254), ("kip-ft", 4448.2216152605, 0.3048), ("kN-m", 1e3, 1), ("N-mm", 1, 1e-3)]
+    "units",
+    [("kip-in", 4448.2216152605, 0.0254), ("kip-ft", 4448.2216152605, 0.3048), ("kN-m", 1e3, 1), ("N-mm", 1, 1e-3)],
 )
 def test_units_do_not_change_the_indexes(tmp_path, units):
     assert_allclose(indexes(table_study(tmp_path, units=units)), indexes(table_study(tmp_path)), rtol=1e-6, atol=1e-9)
@@ -36,7 +37,8 @@ SAME_BUILDING = {
     "a node is off the plane by rounding": [("ops.node(99, 0.0, 0.0, 4 / L)", "ops.node(99, 0.0, 0.0, 4 + 1e-15)")],
     "the script analyses it badly, and tidies up": [
         ("", "ops.constraints('Plain'); ops.system('FullGeneral'); ops.numberer('Plain'); ops.algorithm('Linear')\n"
-             "ops.integrator('LoadControl', 1.0); ops.analysis('Static'); ops.analyze(1); ops.modalDamping(0.5); ops.wipe()"),
+             "ops.integrator('LoadControl', 1.0); ops.analysis('Static'); ops.analyze(1)\n"
+             "ops.modalDamping(0.5); ops.wipe()"),
     ],
     "the script prints, and exits cleanly": [("", "print('hello'); import sys; sys.exit(0)")],
 }  # fmt: skip
@@ -56,7 +58,8 @@ def test_a_column_turned_with_its_section_gives_the_same_indexes(tmp_path):
 @pytest.mark.parametrize("axes, inertias", [("0, 1, 0", "1e-3, 3e-3"), ("0, 0, -1", "3e-3, 1e-3")])
 def test_a_beams_depth_is_vertical_however_its_axes_are_turned(tmp_path, axes, inertias):
     def with_beam(axes, inertias):
-        beam = f"ops.geomTransf('Linear', 2, {axes}); ops.element('elasticBeamColumn', 5, 11, 12, 0.15, 3e10, 1e10, 1e-3, {inertias}, 2)"
+        beam = f"ops.geomTransf('Linear', 2, {axes})\n"
+        beam += f"ops.element('elasticBeamColumn', 5, 11, 12, 0.15, 3e10, 1e10, 1e-3, {inertias}, 2)"
         return indexes(table_study(tmp_path, [("", beam)], members={"C": ["1-4"], "B": [5]}))
 
     assert_allclose(with_beam(axes, inertias), with_beam("0, 0, 1", "3e-3, 1e-3"), rtol=1e-6, atol=1e-9)
@@ -74,8 +77,10 @@ def test_the_routes_agree_on_a_lopsided_building_with_an_unchecked_brace(tmp_pat
 
 def test_mass_between_floors_is_a_warned_approximation_that_verify_measures(tmp_path):
     post = (
-        "ops.node(21, 0., 2., 0.); ops.node(22, 0., 2., 2.); ops.fix(21, 1, 1, 1, 1, 1, 1); ops.mass(22, 2e4, 2e4, 0, 0, 0, 0)\n"
-        "for tag, ends in [(7, (21, 22)), (8, (22, 11))]: ops.element('elasticBeamColumn', tag, *ends, .1, 3e10, 1e10, 1e-4, 1e-4, 1e-4, 1)"
+        "ops.node(21, 0., 2., 0.); ops.node(22, 0., 2., 2.); ops.fix(21, 1, 1, 1, 1, 1, 1)\n"
+        "ops.mass(22, 2e4, 2e4, 0, 0, 0, 0)\n"
+        "for tag, ends in [(7, (21, 22)), (8, (22, 11))]:\n"
+        "    ops.element('elasticBeamColumn', tag, *ends, .1, 3e10, 1e10, 1e-4, 1e-4, 1e-4, 1)"
     )
     with pytest.warns(dad.InputWarning, match="approximation"):
         found = dad.verify(table_study(tmp_path, [("", post)]), steps=200)
@@ -133,7 +138,9 @@ def test_a_live_model_gives_its_scripts_indexes_and_stays_usable(tmp_path):
         ops.integrator("LoadControl", 1.0); ops.analysis("Static"); ops.analyze(1)
         print(ops.eleResponse(1, "localForce")[0])
     """
-    program = f"import dad_opensees as dad\ndad.load_opensees()\n{TABLE.format(force=1, length=1)}{textwrap.dedent(rest)}"
+    program = (
+        f"import dad_opensees as dad\ndad.load_opensees()\n{TABLE.format(force=1, length=1)}{textwrap.dedent(rest)}"
+    )
     done = subprocess.run([sys.executable, "-c", program], cwd=tmp_path, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
     assert float(done.stdout) == pytest.approx(1e5 + 3e4)
@@ -155,5 +162,6 @@ def test_the_wall_frame_has_the_examples_outline_and_its_routes_agree():
 
 
 def test_the_folders_that_need_no_opensees_do_not_import_it():
-    program = "import sys, loadgen, dad_opensees.aci318, dad_opensees.climate; print(any('openseespy' in m for m in sys.modules))"
+    program = "import sys, loadgen, dad_opensees.aci318, dad_opensees.climate\n"
+    program += "print(any('openseespy' in m for m in sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", program], cwd=ROOT, text=True).strip() == "False"

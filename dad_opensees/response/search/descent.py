@@ -8,7 +8,17 @@ from numpy.typing import NDArray
 from dad_opensees.compiled import inlined_kernel, lean_kernel
 from dad_opensees.response.search import formulas
 from dad_opensees.response.search.components import COMPONENTS, Singles
-from dad_opensees.response.search.lanes import WIDTH, fill, first_equal, if_below, lane_numbers, largest, load, magnitude, store
+from dad_opensees.response.search.lanes import (
+    WIDTH,
+    fill,
+    first_equal,
+    if_below,
+    lane_numbers,
+    largest,
+    load,
+    magnitude,
+    store,
+)
 from dad_opensees.response.search.probes import NO_SERIES, Indexes
 from dad_opensees.response.search.tree import FIRST_LEAF, FIRST_TILE, TILE, Tree
 from dad_opensees.structure.model import Array
@@ -141,7 +151,7 @@ def _bound_children(plan: Plan, tree: Tree, work: Scratch, probe: Any, which: in
     is_leaf = node >= FIRST_LEAF
     if is_leaf:
         first, size = (node - FIRST_LEAF) * WIDTH, 1
-        values, at = work.leaves[node - FIRST_LEAF], 0
+        values = work.leaves[node - FIRST_LEAF]
         if work.leaf_groups[node - FIRST_LEAF] != group:
             work.leaf_groups[node - FIRST_LEAF] = group
             _project(plan.basis[group], tree.fluctuation[first // TILE], first % TILE, values)
@@ -201,7 +211,7 @@ def _project(basis: Singles, tile: Singles, first: int, leaf: Singles) -> None:
 
 
 @inlined_kernel
-def _key(bound: np.float32, entry: int) -> int:
+def _key(bound: np.float32, entry: int) -> Any:
     """Positive floats sort as their bits do, so one integer holds a bound and the node that has it."""
     return np.int64(np.float32(bound).view(np.int32)) << 32 | entry
 

@@ -65,8 +65,9 @@ def gather_probes(structure: Structure, modes: Modes, members: LoadedMembers) ->
     found.add_probes(drift[2::3], formulas.SHEAR, resultant, [np.full_like(x, NO_SERIES), x, y])
     actions = found.add_series(base_matrix(structure.floors) @ modes.elastic_force, np.zeros(5, int), 1)
     found.add_probes(base, formulas.FLEXURE, unit, [actions])
-    joined = map(np.concatenate, (found.probes, found.series, found.storeys, found.weights))
-    return Probes(*joined, np.array(found.constants, float), found.columns, layout)  # type: ignore[call-arg]
+    parts: list[list] = [found.probes, found.series, found.storeys, found.weights]
+    probes, series, storeys_of, weights = (np.concatenate(part) for part in parts)
+    return Probes(probes, series, storeys_of, weights, np.array(found.constants, float), found.columns, layout)
 
 
 class _Collector:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from dad_inputs.errors import InputError
 from dad_inputs.limits import check_size
@@ -32,9 +33,7 @@ class Diaphragms:
 
     def at_centres(self, motion: list[list[list[float]]]) -> Array:
         """[step, coordinate] from the retained nodes' [step][floor][6]."""
-        return np.einsum("fij,sfj->sfi", self.to_centre, np.array(motion)[..., IN_PLANE]).reshape(
-            len(motion), -1
-        )
+        return np.einsum("fij,sfj->sfi", self.to_centre, np.array(motion)[..., IN_PLANE]).reshape(len(motion), -1)
 
     def displacements(self) -> list[list[float]]:
         return [ops.nodeDisp(nodes[0]) for nodes in self.nodes]
@@ -49,13 +48,9 @@ def read_diaphragms(name: str, units: str) -> Diaphragms:
     points = {tag: length * np.array(ops.nodeCoord(tag)) for tag in ops.getNodeTags()}
     fixed = {tag: set(ops.getFixedDOFs(tag)) for tag in ops.getFixedNodes()}
     nodes = _floor_nodes(name, points, fixed)
-    supports = [
-        points[tag][2] for tag, held in fixed.items() if 3 in held and tag not in {n[0] for n in nodes}
-    ]
+    supports = [points[tag][2] for tag, held in fixed.items() if 3 in held and tag not in {n[0] for n in nodes}]
     if not supports:
-        raise InputError(
-            f"{name}: no node is held vertically, so it is a mechanism. Fix the base with fix()."
-        )
+        raise InputError(f"{name}: no node is held vertically, so it is a mechanism. Fix the base with fix().")
     base = min(supports)
     levels = np.array([points[floor[0]][2] for floor in nodes]) - base
     _check_levels(name, units, levels, nodes)
@@ -85,9 +80,7 @@ def _floor_nodes(name: str, points: dict[int, Array], fixed: dict[int, set[int]]
     taken: dict[int, int] = {}
     floors = []
     for retained in sorted(retained_nodes):
-        ties = {
-            node: set(ops.getConstrainedDOFs(node, retained)) for node in ops.getConstrainedNodes(retained)
-        }
+        ties = {node: set(ops.getConstrainedDOFs(node, retained)) for node in ops.getConstrainedNodes(retained)}
         for node in ties:
             if node in retained_nodes or taken.setdefault(node, retained) != retained:
                 raise InputError(
@@ -145,9 +138,7 @@ def _node_masses(tags: list[int], force: float, length: float) -> Array:
     return masses * force / length * np.repeat([1, length**2], 3)
 
 
-def _lump(
-    name: str, masses: Array, points: Array, levels: Array, nodes: list[list[int]]
-) -> tuple[Array, Array]:
+def _lump(name: str, masses: Array, points: Array, levels: Array, nodes: list[list[int]]) -> tuple[Array, Array]:
     """Each floor's mass and centre. A node between two levels is shared between them by the lever rule."""
     mass, centres = [], []
     x, y, z = points.T
@@ -170,16 +161,14 @@ def _lump(
     return np.array(mass), np.array(centres)
 
 
-def _lumping_warnings(name: str, masses: Array, on_floor: Array) -> list[str]:
+def _lumping_warnings(name: str, masses: Array, on_floor: NDArray[np.bool_]) -> list[str]:
     total = masses[:, 0].sum()
     parts = []
     if (share := masses[~on_floor, :2].sum() / (2 * total)) > 1e-6:
         parts.append(f"moves {100 * share:.2g} % of the mass from other nodes to the floors")
     if masses[:, 2:5].sum() > 1e-6 * total:
         parts.append("leaves out vertical and rocking inertia")
-    approximation = (
-        "That is an approximation; the direct route keeps the true masses, so `dad verify` measures it."
-    )
+    approximation = "That is an approximation; the direct route keeps the true masses, so `dad verify` measures it."
     return [f"{name}: the influence route {' and '.join(parts)}. {approximation}"] if parts else []
 
 

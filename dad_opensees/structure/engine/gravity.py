@@ -37,26 +37,18 @@ def take_patterns(building: Building) -> tuple[list[Pattern], list[Pattern], lis
             )
     warnings = []
     if others := sorted(set(present) - set(listed)):
-        warnings.append(
-            f"{name}: load patterns {others} are listed as neither dead nor live, and are left out."
-        )
+        warnings.append(f"{name}: load patterns {others} are listed as neither dead nor live, and are left out.")
     for tag in others:
         ops.remove("loadPattern", tag)
     patterns = {}
     for tag, factor in zip(listed, _factors(listed), strict=True):
         patterns[tag] = _read(name, tag, factor)
         if abs(factor - 1) > 1e-6:
-            warnings.append(
-                f"{name}: pattern {tag} has a factor of {factor:g}, kept as part of its unfactored load."
-            )
+            warnings.append(f"{name}: pattern {tag} has a factor of {factor:g}, kept as part of its unfactored load.")
     for tag in listed:
         ops.remove("loadPattern", tag)
     ops.reset()
-    return (
-        [patterns[tag] for tag in building.dead_patterns],
-        [patterns[t] for t in building.live_patterns],
-        warnings,
-    )
+    return ([patterns[tag] for tag in building.dead_patterns], [patterns[t] for t in building.live_patterns], warnings)
 
 
 def _factors(tags: tuple[int, ...]) -> list[float]:
@@ -76,18 +68,14 @@ def _read(name: str, tag: int, factor: float) -> Pattern:
     nodes, elements = set(ops.getNodeTags()), set(ops.getEleTags())
     for node in ops.getNodeLoadTags(tag):
         if node not in nodes:
-            raise InputError(
-                f"{name}: pattern {tag} loads node {node}, which does not exist. Correct the tag."
-            )
+            raise InputError(f"{name}: pattern {tag} loads node {node}, which does not exist. Correct the tag.")
         pattern.nodal.append((node, list(islice(values, len(ops.nodeDisp(node))))))
     if next(values, None) is not None or any(len(load) < len(ops.nodeDisp(n)) for n, load in pattern.nodal):
         raise InputError(f"{name}: a load() of pattern {tag} has the wrong number of values. Give six.")
     values = iter(ops.getEleLoadData(tag))
     for element, kind in zip(ops.getEleLoadTags(tag), ops.getEleLoadClassTags(tag), strict=True):
         if element not in elements:
-            raise InputError(
-                f"{name}: pattern {tag} loads element {element}, which does not exist. Correct it."
-            )
+            raise InputError(f"{name}: pattern {tag} loads element {element}, which does not exist. Correct it.")
         if kind not in VALUES:
             raise InputError(
                 f"{name}: pattern {tag} has a load on element {element} that is neither -beamUniform nor "
@@ -128,9 +116,7 @@ def span_effects(patterns: list[Pattern], tags: list[int], lengths: Array) -> Ar
         for (kind, values), elements in pattern.spans.items():
             rows = [row[element] for element in elements if element in row]
             length = lengths[rows, None, None]
-            unit = sum(
-                np.outer((1, x <= 0.5, min(x, 1 - x) / 2), load) for x, load in _as_points(kind, values)
-            )
+            unit = sum(np.outer((1, x <= 0.5, min(x, 1 - x) / 2), load) for x, load in _as_points(kind, values))
             scale = pattern.factor * length ** (np.array([[0], [0], [1]]) + (kind != POINT))
             np.add.at(effects, rows, scale * unit)
     return effects
@@ -141,7 +127,8 @@ def _as_points(kind: int, values: tuple[float, ...]) -> list[tuple[float, Array]
     first = np.array(values)[[2, 0, 1]]
     if kind == POINT:
         return [(values[3], first)]
-    start, end, last = (*values[3:5], np.array(values)[[7, 5, 6]]) if kind == PARTIAL else (0.0, 1.0, first)
+    start, end = values[3:5] if kind == PARTIAL else (0.0, 1.0)
+    last = np.array(values)[[7, 5, 6]] if kind == PARTIAL else first
     points = []
     for low, high in ((start, min(end, 0.5)), (max(start, 0.5), end)):
         for x in (low + high) / 2 + (high - low) * np.array([-1, 1]) / 12**0.5 if high > low else ():

@@ -36,9 +36,7 @@ def build(building: Building, folder: Path) -> Linearity:
 
 def _check_3d(name: str) -> None:
     if not ops.getEleTags():
-        raise InputError(
-            f"{name}: OpenSees holds no elements. Build the model, and call any function that does."
-        )
+        raise InputError(f"{name}: OpenSees holds no elements. Build the model, and call any function that does.")
     if any(len(ops.nodeCoord(node)) != 3 for node in ops.getNodeTags()):
         raise InputError(f'{name}: the model is not 3D. Begin it with model("basic", "-ndm", 3, "-ndf", 6).')
 
@@ -50,9 +48,7 @@ def read(building: Building, linearity: Linearity, folder: Path) -> Model:
     dead, live, warnings = gravity.take_patterns(building)
     diaphragms = read_diaphragms(building.name, building.units)
     members = read_members(building, diaphragms.base)
-    model = Model(
-        building, folder, linearity, diaphragms, members, dead, live, [*warnings, *diaphragms.warnings]
-    )
+    model = Model(building, folder, linearity, diaphragms, members, dead, live, [*warnings, *diaphragms.warnings])
     if building.p_delta:
         model.warnings.extend(p_delta.add_springs(model))
     return model
@@ -68,18 +64,12 @@ def storey_loads(model: Model, part: int, parts: int) -> Iterator[Survey | tuple
     dead, live = _unfactored_gravity(model)
     second_order = model.building.p_delta or bool(model.linearity.second_order)
     warnings = (*model.warnings, *_linearity_warnings(model))
-    yield Survey(
-        floors, model.members.ends, model.members.is_column, dead, live, model.linear, second_order, warnings
-    )
+    yield Survey(floors, model.members.ends, model.members.is_column, dead, live, model.linear, second_order, warnings)
 
     count = floors.mass.size
     shears = np.eye(count) - np.eye(count, k=-3)  # [case, coordinate]
     weight = G * floors.mass[:, 0].mean()
-    sizes = (
-        1e-4
-        * weight
-        * np.tile([1, 1, np.sqrt(floors.mass[:, 2].mean() / floors.mass[:, 0].mean())], count // 3)
-    )
+    sizes = 1e-4 * weight * np.tile([1, 1, np.sqrt(floors.mass[:, 2].mean() / floors.mass[:, 0].mean())], count // 3)
     first, last = count * part // parts, count * (part + 1) // parts
     block = max(1, min(BLOCK // (8 * len(dead)), 30))
     for start in range(first, last, block):
@@ -118,9 +108,7 @@ def _respond(model: Model, loads: Array, check: bool) -> tuple[Array, Array]:
         for number, load in enumerate(loads, 1):
             for sign in signs:
                 pattern = model.load_floors(sign * load)
-                steps = (
-                    int(ops.analyze(1) == 0) if model.linear else solver.advance(solver.static_step, 1.0, 0)
-                )
+                steps = int(ops.analyze(1) == 0) if model.linear else solver.advance(solver.static_step, 1.0, 0)
                 if not steps:
                     raise model.mechanism()
                 if check and number == len(loads):
@@ -183,10 +171,7 @@ def transient(
                 acceleration.append(diaphragms.accelerations())
         forces = members.wind_forces(np.array([recorded[row] for row in rows[1:]]) - at_rest)
         steps = Steps(
-            diaphragms.at_centres(displacement) - origin,
-            diaphragms.at_centres(acceleration),
-            forces,
-            gravity_forces,
+            diaphragms.at_centres(displacement) - origin, diaphragms.at_centres(acceleration), forces, gravity_forces
         )
         finite = np.isfinite(forces.sum(axis=(1, 2)) + steps.acceleration.sum(axis=1))
         if not finite.all():
@@ -201,9 +186,7 @@ def _apply_histories(model: Model, loads: Array, time_step: float) -> None:
         for history, direction in zip(histories[:, floor].T, np.eye(6)[[0, 1, 5]].tolist(), strict=True):
             tag = free_tag()
             # A Path is already zero at its last sample, so that one is repeated.
-            ops.timeSeries(
-                "Path", tag, "-dt", time_step, "-values", 0.0, *history.tolist(), *[history[-1]] * 2
-            )
+            ops.timeSeries("Path", tag, "-dt", time_step, "-values", 0.0, *history.tolist(), *[history[-1]] * 2)
             ops.pattern("Plain", tag, tag)
             ops.load(nodes[0], *direction)
 

@@ -51,9 +51,7 @@ def read_linearity(folder: Path, known_first_order: bool) -> Linearity:
 def _nonlinear_properties(properties: str, elements: str) -> set[str]:
     kinds = set(re.findall(r'"type": "([^"]+)"', properties))
     parts = {kind for kind in kinds if not LINEAR_PROPERTIES.fullmatch(kind)}
-    for tension, compression, viscosity in re.findall(
-        r'"Epos": (\S+), "Eneg": (\S+), "eta": ([^}]+)', properties
-    ):
+    for tension, compression, viscosity in re.findall(r'"Epos": (\S+), "Eneg": (\S+), "eta": ([^}]+)', properties):
         if tension != compression or float(viscosity):
             parts.add("Elastic with Eneg or eta")
     materials, _, sections = properties.partition('"sections"')

@@ -69,9 +69,7 @@ class Model:
         tag = free_tag()
         ops.timeSeries("Constant", tag)
         ops.pattern("Plain", tag, tag)
-        for nodes, (x, y, torque) in zip(
-            self.diaphragms.nodes, self.diaphragms.nodal_loads(loads), strict=True
-        ):
+        for nodes, (x, y, torque) in zip(self.diaphragms.nodes, self.diaphragms.nodal_loads(loads), strict=True):
             if x or y or torque:
                 ops.load(nodes[0], x, y, 0.0, 0.0, 0.0, torque)
         return tag

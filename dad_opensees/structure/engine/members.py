@@ -76,9 +76,7 @@ class Members:
         ops.remove("recorders")
         line = np.dtype([("forces", float, (len(self.tags), 12)), ("newline", "S1")])
         if not (size := path.stat().st_size) or size % line.itemsize:
-            raise AnalysisError(
-                f"OpenSees could not write its forces in {folder.parent}. Free some space there."
-            )
+            raise AnalysisError(f"OpenSees could not write its forces in {folder.parent}. Free some space there.")
         steps.extend(np.fromfile(path, line)["forces"])
         path.unlink()
 
@@ -102,14 +100,10 @@ def read_members(building: Building, base: float) -> Members:
     is_column = np.abs(local[:, 0, 2]) > 0.5**0.5
     turned = np.flatnonzero(~is_column & ((np.abs(local[:, 1, 2]) > 1e-12) | (local[:, 2, 2] < 0)))
     angles = np.arctan2(local[turned, 1, 2], local[turned, 2, 2])  # from local z to up, towards local y
-    turns = np.array(
-        [[[1, 0, 0], [0, c, -s], [0, s, c]] for c, s in zip(np.cos(angles), np.sin(angles), strict=True)]
-    )
+    turns = np.array([[[1, 0, 0], [0, c, -s], [0, s, c]] for c, s in zip(np.cos(angles), np.sin(angles), strict=True)])
     scale = np.concatenate([START_SIGNS, -START_SIGNS]) * np.tile(np.repeat([force, force * length], 3), 2)
     lengths = _clear_lengths(tags, np.linalg.norm(ends[:, 1] - ends[:, 0], axis=1))
-    return Members(
-        building.name, tags, ends * length - (0, 0, base), is_column, lengths, turned, turns, scale
-    )
+    return Members(building.name, tags, ends * length - (0, 0, base), is_column, lengths, turned, turns, scale)
 
 
 def _clear_lengths(tags: list[int], between_nodes: Array) -> Array:

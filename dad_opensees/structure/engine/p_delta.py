@@ -35,9 +35,7 @@ def add_springs(model: Model) -> list[str]:
         tag, across = free_tag(), np.eye(3)[np.abs(along).argmin()]
         ops.uniaxialMaterial("Elastic", tag, float(stiffness))
         axes = (*along.tolist(), *across.tolist())
-        ops.element(
-            "zeroLength", tag, *nodes, "-mat", tag, tag, "-dir", 2, 3, "-doRayleigh", 1, "-orient", *axes
-        )
+        ops.element("zeroLength", tag, *nodes, "-mat", tag, tag, "-dir", 2, 3, "-doRayleigh", 1, "-orient", *axes)
     kinds = ", ".join(sorted(left_out))
     warning = f"{model.building.name}: P-delta leaves out the gravity load that {kinds} elements carry."
     return [warning] if left_out else []
