@@ -79,10 +79,10 @@ def _iterate(study: Study, goal: Goal, progress: bool) -> Sizing:
     before = _quantities(result)
     for freedom in ROUNDS:
         worst = np.max(list(goal.shortfalls(result).values()))
-        if progress:
-            print(f"Analysis {analyses}: the worst demand is {worst:.3f} of its target.", file=sys.stderr)
         if freedom == "mend" and worst <= 1:
             break
+        if progress:
+            print(f"After analysis {analyses}, the worst demand is {worst:.3f} of its target.", file=sys.stderr)
         revised, limits = revise(result, goal, freedom, limits)
         if revised.as_tables() != result.study.as_tables():
             del result  # two towers need not be in memory

@@ -68,11 +68,12 @@ def revise(result: Result, goal: Goal, freedom: Freedom, stuck: Collection[str])
     study, needs, shortfalls = result.study, demands(result), goal.shortfalls(result)
     frame, sections, obstacles = frame_of(study), dict(study.sections), {}
     storeys = result.members.groupby("section")["storey"].agg(set)
-    for name in sorted(needs, key=lambda name: -max(storeys[name])):
+    corners = frame.sections_by_place()["corner-columns"]
+    for name in sorted(needs, key=lambda name: (-max(storeys[name]), name not in corners)):
         old, (strength, drift) = sections[name], shortfalls[name]
         height = min(frame.heights[storey - 1] for storey in storeys[name])
         allowed = _outlines(frame, needs[name].kind, old, goal.beam_depth or 0.3 * height)
-        least = [sections[upper] for upper in _columns_above(frame, name)] + [old] * (freedom != "free")
+        least = [sections[other] for other in _smaller_columns(frame, name)] + [old] * (freedom != "free")
         outlines = [(w, d) for w, d in allowed if all(w >= each.width and d >= each.depth for each in least)]
 
         # Drift falls about as the storeys' stiffness grows.
@@ -102,17 +103,22 @@ def _first_that_works(
             return found, ""
     # Come as near as can be: a stiffer frame may draw less wind.
     looser = (choose(old, demand, outlines[-1:], aim * 1.1**count, 1) for count in range(1, 20))
-    return next((each for each in looser if not isinstance(each, str)), old), found
+    return next((each for each in looser if not isinstance(each, str)), old), str(found)
 
 
 def _stiffer(outlines: list[Outline], old: SectionTable, factor: float) -> list[Outline]:
     return [(width, depth) for width, depth in outlines if width * depth**3 >= factor * old.width * old.depth**3]
 
 
-def _columns_above(frame: FrameTable, name: str) -> set[str]:
-    """A column is no smaller than the one that stands on it."""
-    stacks = [names for place, names in frame.sections_by_place().items() if place in COLUMN_PLACES]
-    return {upper for stack in stacks for lower, upper in pairwise(stack) if lower == name != upper}
+def _smaller_columns(frame: FrameTable, name: str) -> set[str]:
+    """A column is no smaller than the one that stands on it, and an edge column no smaller than the corners.
+
+    A corner that outgrew its neighbours would draw their overturning load, and so never stop growing.
+    """
+    places = frame.sections_by_place()
+    pairs = [pair for place in COLUMN_PLACES for pair in pairwise(places.get(place, ()))]
+    pairs += zip(places.get("edge-columns", ()), places["corner-columns"], strict=False)
+    return {smaller for larger, smaller in pairs if larger == name != smaller}
 
 
 def _outlines(frame: FrameTable, kind: str, old: SectionTable, deepest: float) -> list[Outline]:
