@@ -22,6 +22,10 @@ _SEPARATORS = ("\t", ";", "|", ",", " ")
 _UNIT = re.compile(r"(.+?)\s*[(\[]([^()\[\]]*)[)\]]")
 _AFTER_QUOTE = re.compile(r'" +(?=[,;|\t]|$)')
 _MISSING = frozenset({"", "-", "na", "n/a", "#n/a", "nan", "null", "none"})
+_UNIT_CELL = re.compile(
+    r"[(\[]?(-?|m?s|sec|[cm]?m|in|ft|[km]?n(.?m)?|(kip|lb).*|m/s|k(no)?ts?|mph|km/h|ft/s|deg(rees)?|°)[)\]]?", re.I
+)
+_SUMMARY = re.compile(r'"?(total|sum|mean|average|maximum)\b', re.I)
 _LINES_ABOVE_HEADER = 500
 _JOINT = "\x1f"  # stands for the separator once quotes are gone
 
@@ -164,6 +168,12 @@ def read_table(path: str | Path, expect: Sequence[str] = (), *, header_optional:
     while len(names) > 1 and not names[-1]:
         names.pop()
     body = [(n, line) for n, line in lines[start + has_header :] if not _is_comment(line)]
+    if body and has_header and _is_units(units := _split(body[0][1], separator)):
+        stated = (unit.strip("()[]-") for unit in [*units, *[""] * len(names)])
+        names, body = [f"{name} ({unit})" if unit else name for name, unit in zip(names, stated, strict=False)], body[1:]
+    for number, line in body[-3:]:
+        if summary := _SUMMARY.match(line):
+            raise InputError(f'{path}, line {number}: a "{summary[1]}" row is not data. Remove it.')
     if not body:
         raise InputError(f"{path}, line {lines[start][0]}: there are no rows below the header. Add them.")
     joint = _JOINT if separator == " " or any('"' in line for _, line in body) else separator
@@ -184,6 +194,11 @@ def read_table(path: str | Path, expect: Sequence[str] = (), *, header_optional:
 
 def _is_comment(line: str) -> bool:
     return line.lstrip(' "').startswith(("#", "%", "//")) and not line.startswith(("#N/A", "#DIV", "#VAL", "#REF"))
+
+
+def _is_units(cells: list[str]) -> bool:
+    """Loggers write a row of units under the header."""
+    return all(map(_UNIT_CELL.fullmatch, cells))
 
 
 def _split(line: str, separator: str) -> list[str]:
@@ -233,7 +248,7 @@ def _find_numbers(lines: list[tuple[int, str]], separators: Sequence[str]) -> tu
         numbers = sum(map(looks_numeric, cells))
         if not _is_comment(line) and (numbers >= max(2, width / 3) or numbers == _width(cells) == width):
             return (separator, place, False) if above is None else (separator, above, True)
-        if _width(cells) >= width and all(cells[1:width]):
+        if _width(cells) >= width and all(cells[1:width]) and not (above is not None and _is_units(cells)):
             above = place
     return separator, above or 0, True
 

@@ -1,9 +1,10 @@
 """The one place where a text file is decoded."""
 
 import codecs
+import warnings
 from pathlib import Path
 
-from dad_inputs.errors import InputError
+from dad_inputs.errors import InputError, InputWarning
 from dad_inputs.limits import check_size
 
 # UTF-32 comes first, since its little-endian mark starts with UTF-16's.
@@ -37,18 +38,21 @@ def check_file(path: str | Path) -> Path:
     return path
 
 
-def read_text(path: str | Path) -> str:
-    """A file's text with "\\n" line ends. What is not Unicode is read as Windows-1252."""
+def read_text(path: str | Path, *, words_matter: bool = False) -> str:
+    """A file's text with "\\n" line ends.
+
+    What is not Unicode is read as Windows-1252. That changes no number, so it warns only if `words_matter`.
+    """
     raw = check_file(path).read_bytes()
     if raw.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise InputError(f"{path}: this is a workbook or an archive, not text. Save it as CSV or plain text.")
-    text = _decode(raw, path).replace("\ufeff", "").rstrip("\x1a\x00")
+    text = _decode(raw, path, words_matter).replace("\ufeff", "").rstrip("\x1a\x00")
     if "\x00" in text or not _CONTROLS.isdisjoint(text[:4096]):
         raise InputError(f"{path}: this is a binary file, not text. Save it as plain text in UTF-8.")
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 
-def _decode(raw: bytes, path: str | Path) -> str:
+def _decode(raw: bytes, path: str | Path, words_matter: bool) -> str:
     lanes = [raw[start:4096:4] for start in range(4)]
     marked = next((encoding for mark, encoding in _MARKS if raw.startswith(mark)), None)
     encoding = marked or _ZERO_BYTES.get(tuple(2 * lane.count(0) > len(lane) for lane in lanes))
@@ -59,4 +63,7 @@ def _decode(raw: bytes, path: str | Path) -> str:
             raise InputError(
                 f"{path}: byte {error.start} is not valid {encoding.upper()}. Save the file again in UTF-8."
             ) from None
+        if words_matter:
+            message = f"{Path(path).name} is not Unicode, and is read as Windows-1252. Save it in UTF-8."
+            warnings.warn(message, InputWarning, stacklevel=3)
         return raw.decode("cp1252", errors="replace")

@@ -62,7 +62,7 @@ class Study(Table):
 def load_study(study: str | Path) -> Study:
     """Read a TOML file, a folder that holds `study.toml`, or a bundled study by its name."""
     path = find_study(study)
-    text = read_text(path)
+    text = read_text(path, words_matter=True)
     return _validate(Study, _parse(path, text), str(path), path.parent, text)
 
 
@@ -74,7 +74,7 @@ class _SiteFile(Table):
 
 def site_tables(path: Path) -> dict[str, Any]:
     """The `[climate]`, `[site]` and `[design]` of a TOML file, which may be a whole study."""
-    text = read_text(path)
+    text = read_text(path, words_matter=True)
     others = Study.model_fields.keys() - _SiteFile.model_fields.keys()
     tables = {name: table for name, table in _parse(path, text).items() if name not in others}
     return _validate(_SiteFile, tables, str(path), path.parent, text).model_dump(mode="json", exclude_unset=True)

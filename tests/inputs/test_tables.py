@@ -60,3 +60,18 @@ def test_a_number_that_reads_two_ways_is_refused(tmp_path):
     (path := tmp_path / "a.csv").write_text("time;fx\n0;1,234\n1;2,345\n")
     with pytest.raises(InputError, match="decimal mark or a thousands separator"):
         read_table(path, ["time"]).numbers("fx")
+
+
+@pytest.mark.parametrize("units", ["ms,kN,kN,kN·m", "[ms],[kN],[kN],[kNm]"])
+def test_a_row_of_units_under_the_header_is_obeyed(tmp_path, units):
+    (path := tmp_path / "a.csv").write_text(f"time,fx_1,fy_1,mz_1\n{units}\n0,1,2,3\n20,1,2,3", encoding="utf-8")
+    loads = loadgen.read_floor_loads(path, direction=0, reference_speed=30)
+    assert (loads.time_step, loads.forces[0, :, 0].tolist()) == (0.02, [1e3, 2e3, 3e3])
+
+
+def test_a_row_of_units_answers_for_a_storm_table_and_a_row_of_means_is_refused(tmp_path):
+    (path := tmp_path / "a.csv").write_text("storm,N,S\n-,km/h,km/h\nA,36,72\nB,18,0")
+    assert np.allclose(dad.read_storms(path, 1, averaging=3600).speeds, [[10, 20], [5, 0]])
+    path.write_text(path.read_text() + "\nMean,27,36")
+    with pytest.raises(InputError, match='line 5: a "Mean" row is not data'):
+        dad.read_storms(path, 1, averaging=3600)
