@@ -170,7 +170,10 @@ def read_table(path: str | Path, expect: Sequence[str] = (), *, header_optional:
     body = [(n, line) for n, line in lines[start + has_header :] if not _is_comment(line)]
     if body and has_header and _is_units(units := _split(body[0][1], separator)):
         stated = (unit.strip("()[]-") for unit in [*units, *[""] * len(names)])
-        names, body = [f"{name} ({unit})" if unit else name for name, unit in zip(names, stated, strict=False)], body[1:]
+        names, body = (
+            [f"{name} ({unit})" if unit else name for name, unit in zip(names, stated, strict=False)],
+            body[1:],
+        )
     for number, line in body[-3:]:
         if summary := _SUMMARY.match(line):
             raise InputError(f'{path}, line {number}: a "{summary[1]}" row is not data. Remove it.')

@@ -53,7 +53,7 @@ def verify(
     with progress_bar("direct route", progress) as advance:
         errors, seconds = _compare_routes(analysis, stepped[:, :steps], time_step, advance)
     route, state = analysis.influence_route({}), analysis.dynamics.solve(loads).state
-    searched = np.ascontiguousarray(state[:, : max(steps, PLAIN_WORK // len(structure.members))])
+    searched = state[:, : max(steps, PLAIN_WORK // len(structure.members))]
     search_error = max(_errors(route.peaks(searched), route.plain_peaks(searched)).values())
     stepwise = route.peaks(_newmark_state(analysis, stepped, time_step))
     method = _errors(route.peaks(state), stepwise)

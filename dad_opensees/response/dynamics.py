@@ -1,6 +1,6 @@
 """The response of every mode to a band-limited record, from rest under the record's first load."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import ceil, sqrt
 
 import numpy as np
@@ -16,7 +16,7 @@ Complex = NDArray[np.complexfloating]
 
 PEAK_LOSS = 0.02  # the most of a peak that may fall between two steps
 BRIDGE = 64  # samples that lead from a record's end back to its start, and are never part of a result
-CHANNELS_AT_ONCE = 12
+CHANNELS_AT_ONCE = 16
 
 
 @dataclass(frozen=True)
@@ -49,19 +49,18 @@ class Signal:
         """How many of the points lie within the record."""
         return (self.samples - 1) * points // self.points + 1
 
-    def sample(self, points: int, spectrum: Complex | None = None) -> Array:
-        """[channel, step] of this signal, or of another `spectrum` at the same frequencies."""
+    def sample(self, points: int) -> Array:
+        """[channel, step] within the record."""
+        return self.period_of(points)[:, : self.steps(points)]
+
+    def period_of(self, points: int, spectrum: Complex | None = None) -> Array:
+        """[channel, point] over the whole period, of this signal or of another `spectrum` at the same frequencies."""
         spectrum = self.spectrum if spectrum is None else spectrum
-        values = np.empty((len(spectrum), self.steps(points)))
-        padded = np.zeros((min(CHANNELS_AT_ONCE, len(spectrum)), points // 2 + 1), complex)
-        for first in range(0, len(spectrum), CHANNELS_AT_ONCE):
-            some = spectrum[first : first + CHANNELS_AT_ONCE]
-            padded[: len(some), : some.shape[1]] = some
-            if points > self.points and self.points % 2 == 0:
-                padded[:, self.points // 2] /= 2  # on a finer grid, the Nyquist term gains a mirror image
-            history = scipy.fft.irfft(padded[: len(some)], points, norm="forward")
-            values[first : first + len(some)] = history[:, : values.shape[1]]
-        return values
+        padded = np.zeros((len(spectrum), points // 2 + 1), complex)
+        padded[:, : spectrum.shape[1]] = spectrum
+        if points > self.points and self.points % 2 == 0:
+            padded[:, self.points // 2] /= 2  # on a finer grid, the Nyquist term gains a mirror image
+        return scipy.fft.irfft(padded, points, norm="forward")
 
 
 @dataclass(frozen=True)
@@ -86,12 +85,19 @@ class Response:
         return self.periodic.period / points
 
     def state(self, points: int) -> Array:
-        """[mode, step]"""
-        return self._sample(np.eye(len(self.rate)), self.periodic.spectrum, self.free, points)
+        """[mode, step], with each step's modes together in memory, as the peak search reads them."""
+        by_step = np.empty((self.periodic.steps(points), len(self.rate)))
+        for first in range(0, len(self.rate), CHANNELS_AT_ONCE):
+            some = slice(first, first + CHANNELS_AT_ONCE)
+            part = Response(
+                replace(self.periodic, spectrum=self.periodic.spectrum[some]), self.free[some], self.rate[some]
+            )
+            _transpose(part._sample(np.eye(len(part.rate)), part.periodic.spectrum, part.free, points), by_step, first)
+        return by_step.T
 
     def series(self, weights: Array, points: int, *, accelerations: bool = False) -> Array:
         """`weights` @ state, or its second derivative, [series, step]."""
-        return self._sample(weights, *self._project(weights, accelerations), points)
+        return self._sample(weights, *self._project(weights, accelerations), points)[:, : self.periodic.steps(points)]
 
     def resolve(self, weights: Array, *, accelerations: bool = False) -> int:
         """The coarsest grid, from the record's own, on which those series keep their peaks.
@@ -103,10 +109,12 @@ class Response:
         noise = 1e-7 * np.abs(weights) @ (np.abs(self.periodic.spectrum[:, 0]) + np.abs(self.free))
         noise *= abs(self.rate[0]) ** 2 if accelerations else 1
         points = self.periodic.points
-        while (loss := _worst_loss(self._sample(weights, spectrum, free, points), noise)) > PEAK_LOSS:
+        while True:
+            loss = _worst_loss(self._sample(weights, spectrum, free, points), self.periodic.steps(points), noise)
+            if loss <= PEAK_LOSS:
+                return points
             points = scipy.fft.next_fast_len(ceil(1.03 * points * sqrt(loss / PEAK_LOSS)), real=True)
             check_size(points * len(self.rate), "values in a response", "the wind record, once resolved")
-        return points
 
     def _project(self, weights: Array, accelerations: bool) -> tuple[Complex, Complex]:
         spectrum = (weights @ self.periodic.spectrum.view(float)).view(complex)
@@ -115,7 +123,8 @@ class Response:
         return spectrum, self.free
 
     def _sample(self, weights: Array, spectrum: Complex, free: Complex, points: int) -> Array:
-        series = self.periodic.sample(points, spectrum)
+        """[series, point], which runs on past the record's last step."""
+        series = self.periodic.period_of(points, spectrum)
         _subtract_free(series, np.ascontiguousarray(weights), free, self.rate * self.time_step(points))
         return series
 
@@ -164,10 +173,17 @@ def _subtract_free(series: Array, weights: Array, amplitude: Complex, rate_a_ste
 
 
 @vector_kernel
-def _worst_loss(series: Array, noise: Array) -> float:
+def _transpose(series: Array, by_step: Array, first: int) -> None:
+    for step in range(len(by_step)):
+        for channel in range(len(series)):
+            by_step[step, first + channel] = series[channel, step]
+
+
+@vector_kernel
+def _worst_loss(series: Array, steps: int, noise: Array) -> float:
     worst = 0.0
     for channel in range(len(series)):
-        row = series[channel]
+        row = series[channel, :steps]
         peak, bend = max(noise[channel], abs(row[0]), abs(row[-1])), 0.0
         for step in range(len(row) - 2):
             peak = max(peak, abs(row[step + 1]))

@@ -49,6 +49,6 @@ class PeakSearch:
         for name in floors.keys() & self._layout.keys():
             peaks[self._layout[name]] = floors[name]
         for first in range(0, state.shape[1], STEPS):
-            tree = grow_tree(state, first, self._components)
+            tree = grow_tree(np.ascontiguousarray(state.T[first : first + STEPS]), self._components)
             raise_peaks(self._plan, tree, scratch_for(self._plan, tree), peaks)
         return {name: peaks[places] for name, places in self._layout.items()}

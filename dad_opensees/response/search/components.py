@@ -12,7 +12,7 @@ from dad_opensees.structure.model import Array
 Singles = NDArray[np.float32]
 
 COMPONENTS = 16
-STOREYS = 4  # in a group
+STOREYS = 6  # in a group
 AXES = 3  # along which the steps are sorted; more were tried, and gained nothing
 ROUNDING = 2e-5  # covers float32 sums of 300 terms in the worst case, and longer ones in any likely case
 

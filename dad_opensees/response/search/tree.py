@@ -31,27 +31,17 @@ class Tree(NamedTuple):
     boxes: Singles  # [group, node, (middle, half-width), component, child]
 
 
-def grow_tree(state: Array, first: int, components: Components) -> Tree:
-    """The tree over the next STEPS steps of `state` [mode, step], from `first`."""
-    steps = min(STEPS, state.shape[1] - first)
-    tiles, modes = -(-steps // TILE), len(state)
-    mean = state[:, first : first + steps : 1 + steps // 512].mean(axis=1)  # any centre keeps the bounds true
-    times = sort_alike((components.axes @ state[:, first : first + steps]).astype(np.float32), STEPS, WIDTH)
-    by_time, fluctuation = np.empty((steps, modes)), np.empty((tiles, modes, TILE), np.float32)
-    _transpose(state, first, by_time)
+def grow_tree(by_time: Array, components: Components) -> Tree:
+    """The tree over a state [time, mode] of at most STEPS steps."""
+    steps, modes = by_time.shape
+    tiles = -(-steps // TILE)
+    mean = by_time[:: 1 + steps // 512].mean(axis=0)  # any centre keeps the bounds true
+    times = sort_alike((by_time @ components.axes.T).T.astype(np.float32, order="C"), STEPS, WIDTH)
+    fluctuation = np.empty((tiles, modes, TILE), np.float32)
     norms = _fill_tiles(by_time, times, mean, components.spread, components.bands, fluctuation)
     boxes = np.empty((len(components.basis), FIRST_TILE + tiles, 2, COMPONENTS, WIDTH), np.float32)
     _fill_boxes(fluctuation, components.basis.reshape(-1, modes), boxes)
     return Tree(by_time, times, mean, fluctuation, norms, boxes)
-
-
-@lean_kernel
-def _transpose(state: Array, first: int, by_time: Array) -> None:
-    """In strips that stay in the cache."""
-    for start in range(0, len(by_time), 32):
-        for mode in range(len(state)):
-            for time in range(start, min(start + 32, len(by_time))):
-                by_time[time, mode] = state[mode, first + time]
 
 
 @vector_kernel
