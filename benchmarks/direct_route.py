@@ -32,14 +32,19 @@ def bare_loop(study, steps):
         assert len([ops.eleResponse(tag, "localForce") for tag in tags]) == 7800
 
 
+def response(study, workers):
+    summary = dad.run(study, route="direct", workers=workers).summary
+    return summary["seconds"]["response"], summary["steps_analysed"]
+
+
 if __name__ == "__main__":
-    tower = dad.load_study("caarc").changed(
-        wind={"directions": [10, 60, 190, 240], "speeds": [50], "duration": 30}, climate=None
-    )
-    one, two = (dad.run(tower, route="direct", workers=workers).summary for workers in (1, 2))
-    seconds, steps = one["seconds"]["response"], one["steps_analysed"]
-    print(f"4 cases, {steps:,} steps: {seconds:.1f} s with one worker")
-    show("One worker over two", seconds / two["seconds"]["response"], "at least 1.7")
-    bare = timed(bare_loop, tower, steps // 4)[0]
-    show("One worker over a bare loop", seconds / 4 / bare, "at most 1.25")
-    show("Two workers, core seconds, over a bare loop", 2 * two["seconds"]["response"] / 4 / bare, "at most 1.25")
+    wind = {"directions": [10, 190], "speeds": [50], "duration": 10}
+    tower = dad.load_study("caarc").changed(wind=wind, climate=None)
+    # The better of two turns each, since a shared machine's speed drifts.
+    turns = [[response(tower, workers) for workers in (1, 2)] for _ in range(2)]
+    (one, steps), (two, _) = map(min, zip(*turns, strict=True))
+    print(f"2 cases, {steps:,} steps: {one:.1f} s with one worker")
+    show("One worker over two", one / two, "at least 1.7")
+    bare = timed(bare_loop, tower, steps // 2)[0]
+    show("A case over a bare loop, with a core to spare", one / 2 / bare, "at most 1.25")
+    show("A case over a bare loop, with none", two / bare, "at most 1.25")

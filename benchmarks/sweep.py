@@ -1,9 +1,10 @@
 """36 orientations, with and without veering, for all members; and how more storms settle the answer.
 
-python benchmarks/sweep.py CAARC-OUT
+python benchmarks/sweep.py
 """
 
 import sys
+import tempfile
 
 from measure import show, timed, watched
 
@@ -19,10 +20,8 @@ def sweep(result):
     return [dad.by_orientation(result, name) for name in ("dci_pm", "dci_vt")]
 
 
-if __name__ == "__main__" and len(sys.argv) == 3:
-    sweep(with_storms(dad.open_result(sys.argv[1]), int(sys.argv[2])))
-elif __name__ == "__main__":
-    tower = dad.open_result(sys.argv[1])
+def main(folder):
+    tower = dad.run("caarc", folder)
     dad.by_orientation(tower, member=1)  # loads the compiled code
     seconds = timed(sweep, tower)[0]
     show("Sweep of 999 storms, s", seconds)
@@ -38,4 +37,11 @@ elif __name__ == "__main__":
         print(
             f"  member 1 at 1700 years: {row['dci_pm']:.3f}, from {row['dci_pm_low']:.3f} to {row['dci_pm_high']:.3f}"
         )
-    show("Peak memory with 100,000 storms, GB", watched(__file__, sys.argv[1], 100_000)[1], "under 2")
+    show("Peak memory with 100,000 storms, GB", watched(__file__, folder, 100_000)[1], "under 2")
+
+
+if __name__ == "__main__" and sys.argv[1:]:  # alone in a process, for its memory
+    sweep(with_storms(dad.open_result(sys.argv[1]), int(sys.argv[2])))
+elif __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as name:
+        main(name)

@@ -39,6 +39,8 @@ class FloorLoads:
     def at_speed(self, speed: float, *, scale: float = 1.0) -> "FloorLoads":
         """The same flow at another speed, round a building `scale` times as large."""
         check_positive(speed=speed, scale=scale)
+        if (speed, scale) == (self.speed, 1):
+            return self
         ratio = speed / self.speed
         factors = (ratio * scale) ** 2 * np.array([[1], [1], [scale]])
         return replace(self, time_step=self.time_step * scale / ratio, forces=self.forces * factors, speed=speed)

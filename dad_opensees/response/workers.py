@@ -25,7 +25,7 @@ def run_here(route: Route, jobs: Jobs, workers: int) -> Generator[tuple[Key, Cas
     running: dict[Future[Case], Key] = {}
     try:
         while True:
-            for key, loads in islice(jobs, workers + 2 - len(running)):
+            for key, loads in islice(jobs, workers + 1 - len(running)):
                 running[pool.submit(route, loads, stop)] = key
             if not running:
                 return
