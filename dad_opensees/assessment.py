@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from dad_inputs.errors import InputWarning
 from dad_opensees.climate import Climate, Storms, read_station, read_storms, simulate_hurricanes, veering_angle
 from dad_opensees.climate.mri import design_effect
+from dad_opensees.climate.surface import NoMri, check_directions
 from dad_opensees.schema.climate import SiteTable, StormSource
 from dad_opensees.schema.design import Design
 from dad_opensees.schema.wind import EurocodeWind
@@ -62,6 +63,17 @@ def site_climate(study: Study, storms: tuple[Storms, ...], roof_height: float) -
             warnings.warn(message, InputWarning, stacklevel=2)
     ratios = tuple(ratio or shared or 1.0 for ratio in given)
     return Climate(storms, ratios, table.tail, table.confidence)
+
+
+def check_reach(climate: Climate, design: Design, directions: Sequence[float], speeds: Sequence[float]) -> None:
+    """Say before the analysis what `assess` would say after it."""
+    try:
+        check_directions(directions)
+    except NoMri as error:
+        warnings.warn(str(error), InputWarning, stacklevel=2)
+    else:
+        climate.check_speed(max(speeds))
+        climate.check_mris([*design.mri, design.drift_mri, design.acceleration_mri])
 
 
 def assess(database: xr.Dataset, climate: Climate, site: SiteTable, design: Design) -> Assessment:

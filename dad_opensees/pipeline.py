@@ -63,16 +63,18 @@ def run(
         reusable = folder if not (checks or live) else None  # neither can be shown to be unchanged
         earlier = _earlier_database(reusable, study, building, storms, route) if reusable else None
         if earlier is not None:
-            climate, _ = _site(study, storms, earlier.attrs["roof_height"], stages)
+            climate = _climate(study, storms, earlier.attrs["roof_height"], stages)
             return _conclude(study, earlier, climate, stages, folder)
 
         with stages("structure") as advance:
             structure = condense(building, advance)
-        climate, speeds = _site(study, storms, structure.floors.levels[-1], stages)
-        of_the_site = len(stages.warnings)
+        climate = _climate(study, storms, structure.floors.levels[-1], stages)
+        speeds, of_the_site = choose_speeds(study, climate), len(stages.warnings)
         with stages("loads"):
             analysis = Analysis.of(study, building, structure, speeds)
             key = fingerprint(study, building, speeds)
+            if climate:
+                assessment.check_reach(climate, study.design, analysis.wind.directions, speeds)
         saved = SavedCases(reusable / "cases" / f"{route}-{key}-{code_fingerprint()}") if reusable else None
         with stages("response") as advance:
             database = build_database(analysis, route, checks, workers, scheduler, saved, advance)
@@ -122,18 +124,10 @@ def reassess(
     return replace(changed, _prepared=result._prepared)
 
 
-def _site(
-    study: Study, storms: tuple[Storms, ...], roof_height: float, stages: Stages
-) -> tuple[Climate | None, tuple[float, ...]]:
-    """The climate and the speeds to analyse. What `assess` would refuse after the analysis is refused now."""
+def _climate(study: Study, storms: tuple[Storms, ...], roof_height: float, stages: Stages) -> Climate | None:
     with stages("inputs"):
-        assessment.roof_veering(study.site, roof_height)
-        climate = assessment.site_climate(study, storms, roof_height)
-        speeds = choose_speeds(study, climate)
-        if climate:
-            climate.check_speed(max(speeds))
-            climate.check_mris([*study.design.mri, study.design.drift_mri, study.design.acceleration_mri])
-    return climate, speeds
+        assessment.roof_veering(study.site, roof_height)  # which refuses a roof above its profile
+        return assessment.site_climate(study, storms, roof_height)
 
 
 def _conclude(

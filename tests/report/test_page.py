@@ -52,15 +52,27 @@ def test_the_frame_can_be_filtered_and_shows_a_members_numbers(browser, small, s
     page.fill("#least", "0.5005")
     assert page.inner_text("#count") == f"{(table['dci_pm'] > 0.5).sum()} of 84 members"
     first = table[table["dci_pm"] > 0.5].iloc[0]
-    hover = page.evaluate("document.getElementById('frame').data[1].text[0]")
+    hover = page.evaluate("document.getElementById('frame').data[0].text[0]")
     assert hover.startswith(f"Beam {first['member']},")
     assert float(hover.split("dci_pm ")[1][:5]) == pytest.approx(first["dci_pm"], abs=1e-3)
+
+
+def test_the_mouse_brings_up_a_members_numbers(browser, small_folder):
+    page = opened(browser, small_folder)
+    page.locator("#frame").scroll_into_view_if_needed()
+    box = page.locator("#frame").bounding_box()
+    for step in range(40):
+        page.mouse.move(box["x"] + box["width"] * 0.4 + 4 * step, box["y"] + box["height"] / 2 + step)
+        page.wait_for_timeout(250)
+        if labels := page.locator(".hovertext").all_text_contents():
+            break
+    assert "dci_pm" in labels[0] and "storey" in labels[0]
 
 
 def test_users_text_stays_text_in_the_browser(browser, marked_up):
     page = opened(browser, marked_up)
     assert page.inner_text("h1") == page.title() == MARKUP and page.evaluate("window.hit") is None
-    assert "<b>" not in page.evaluate("document.getElementById('frame').data[1].text[0]")
+    assert "<b>" not in page.evaluate("document.getElementById('frame').data[0].text[0]")
 
 
 def test_users_text_stays_text_in_the_files(marked_up):

@@ -80,7 +80,7 @@ def test_the_sweep_and_the_curve_pass_through_the_studys_own_values(small):
 
 def test_directions_too_far_apart_give_a_database_and_no_mri():
     with pytest.warns(dad.InputWarning, match="gap of 90°, so there is no MRI"):
-        result = dad.run(small_study(wind={"directions": 4}))
+        result = dad.run(small_study(wind={"directions": 4, "speeds": [20]}))
     assert result.members.empty and "no MRI" in repr(result) and " pass " not in repr(result)
 
 

@@ -14,23 +14,20 @@ function draw() {
   const bound = (id, open) => (field(id).value === "" ? open : Number(field(id).value));
   const [lowest, highest, least] = [bound("lowest", 0), bound("highest", Infinity), bound("least", -Infinity)];
   const values = frame.values[level];
-  const lines = { x: [], y: [], z: [], colours: [] };
-  const middles = { x: [], y: [], z: [], text: [] };
+  const lines = { x: [], y: [], z: [], text: [] };
+  const shades = [];
   frame.tags.forEach((tag, i) => {
     const value = (index < 0 ? Math.max(values[0][i], values[1][i]) : values[index][i]) / 1000;
     const storey = frame.storeys[i];
     if ((kind >= 0 && frame.is_column[i] !== kind) || storey < lowest || storey > highest || value < least) return;
-    for (const axis of "xyz") {
-      const [start, end] = [frame[`${axis}_start`][i], frame[`${axis}_end`][i]];
-      lines[axis].push(start, end, null);
-      middles[axis].push((start + end) / 2);
-    }
-    lines.colours.push(value, value, value);
+    for (const axis of "xyz") lines[axis].push(frame[`${axis}_start`][i], frame[`${axis}_end`][i], null);
+    shades.push(value, value, value);
     const section = asText(frame.sections[frame.section_numbers[i]]);
     const numbers = frame.indexes.map((name, which) => `${name} ${(values[which][i] / 1000).toFixed(3)}`);
-    middles.text.push([`${frame.is_column[i] ? "Column" : "Beam"} ${tag}, storey ${storey}`, `Section ${section}`, ...numbers].join("<br>"));
+    const text = [`${frame.is_column[i] ? "Column" : "Beam"} ${tag}, storey ${storey}`, `Section ${section}`, ...numbers].join("<br>");
+    lines.text.push(text, text, text);
   });
-  field("count").value = `${middles.text.length} of ${frame.tags.length} members`;
+  field("count").value = `${shades.length / 3} of ${frame.tags.length} members`;
 
   const spans = [..."xyz"].map((axis) => {
     const all = frame[`${axis}_start`].concat(frame[`${axis}_end`]);
@@ -43,11 +40,8 @@ function draw() {
     scene[`${axis}axis`] = { title: { text: `${axis} (m)` }, range: [low, high], showspikes: false, nticks: number < 2 ? 4 : 8 };
     scene.aspectratio[axis] = (high - low) / size;
   });
-  const colours = { color: lines.colours, colorscale: SCALE, cmin: 0, cmax: 1.25, showscale: true, colorbar: { title: { text: "Index" }, len: 0.7 } };
-  const traces = [
-    { type: "scatter3d", mode: "lines", x: lines.x, y: lines.y, z: lines.z, line: { width: 4, ...colours }, hoverinfo: "skip" },
-    { type: "scatter3d", mode: "markers", ...middles, marker: { size: 4, color: "grey", opacity: 0.02 }, hoverinfo: "text" },
-  ];
+  const colours = { color: shades, colorscale: SCALE, cmin: 0, cmax: 1.25, showscale: true, colorbar: { title: { text: "Index" }, len: 0.7 } };
+  const traces = [{ type: "scatter3d", mode: "lines", ...lines, line: { width: 4, ...colours }, hoverinfo: "text" }];
   const layout = { scene, showlegend: false, margin: { l: 0, r: 0, t: 0, b: 0 }, uirevision: 1 };
   Plotly.react("frame", traces, layout, { displaylogo: false, responsive: true });
 }
