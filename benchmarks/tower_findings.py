@@ -8,6 +8,7 @@ import sys
 import measure  # noqa: F401  quiets the warnings
 import numpy as np
 import pandas as pd
+from threadpoolctl import threadpool_limits
 
 import dad_opensees as dad
 
@@ -77,10 +78,10 @@ def step_and_search(tower):
             [f"{abs(a / b - 1).max():.2%}" for a, b in zip(coarse, fine, strict=True)],
         )
     state = analysis.dynamics.solve(analysis.wind.loads(180, 80)).state
+    with threadpool_limits(1):
+        plain = route.plain_peaks(state)
     stored = tower.database.sel(direction=180, speed=80)
-    errors = {
-        name: f"{abs(stored[name].values / exact - 1).max():.1e}" for name, exact in route.plain_peaks(state).items()
-    }
+    errors = {name: f"{abs(stored[name].values / exact - 1).max():.1e}" for name, exact in plain.items()}
     print(f"The database against plain evaluation of all {state.shape[1]:,} steps of one case:", errors)
 
 

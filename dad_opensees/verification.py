@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from dad_inputs.errors import InputError
 from dad_opensees.analysis import Analysis
@@ -54,7 +55,8 @@ def verify(
         errors, seconds = _compare_routes(analysis, stepped[:, :steps], time_step, advance)
     route, state = analysis.influence_route({}), analysis.dynamics.solve(loads).state
     searched = state[:, : max(steps, PLAIN_WORK // len(structure.members))]
-    search_error = max(_errors(route.peaks(searched), route.plain_peaks(searched)).values())
+    with threadpool_limits(1):  # the products are too small to share
+        search_error = max(_errors(route.peaks(searched), route.plain_peaks(searched)).values())
     stepwise = route.peaks(_newmark_state(analysis, stepped, time_step))
     method = _errors(route.peaks(state), stepwise)
     return {

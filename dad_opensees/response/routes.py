@@ -17,6 +17,8 @@ from dad_opensees.schema.design import Combination
 from dad_opensees.structure.model import Array, Steps, Structure
 from loadgen import FloorLoads
 
+STEPS_AT_ONCE = 1024  # of plain evaluation, so that the state stays in the cache
+
 Peaks = dict[str, Array]  # for each variable of the database, without its direction and speed
 
 
@@ -38,7 +40,8 @@ def larger_peaks(one: Peaks, other: Peaks) -> Peaks:
 
 def wind_forces(structure: Structure, dynamics: Dynamics, state: Array) -> WindForces:
     """Member forces are the influence coefficients times K u."""
-    return lambda rows: structure.influence[rows] @ dynamics.modes.elastic_force @ state
+    forces = dynamics.modes.elastic_force @ state
+    return lambda rows: np.tensordot(structure.influence[rows], forces, 1)
 
 
 class InfluenceRoute:
@@ -76,8 +79,12 @@ class InfluenceRoute:
         }
 
     def _plain(self, checks: Mapping[str, Check], state: Array) -> Peaks:
-        wind = wind_forces(self._structure, self._dynamics, state)
-        return larger_peaks(self._without_wind, self._members.peaks(checks, wind, state.shape[1]))
+        peaks = self._without_wind
+        for first in range(0, state.shape[1] if checks else 0, STEPS_AT_ONCE):
+            some = state[:, first : first + STEPS_AT_ONCE]
+            wind = wind_forces(self._structure, self._dynamics, some)
+            peaks = larger_peaks(peaks, self._members.peaks(checks, wind, some.shape[1]))
+        return peaks
 
 
 @dataclass(frozen=True)
