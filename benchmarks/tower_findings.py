@@ -1,4 +1,4 @@
-"""What the docs report of the tower: Yeo's members, twisted wind, P-delta, the step, and the peak search.
+"""What the docs report of the tower: Yeo's members, twisted wind, P-delta and the step.
 
 python benchmarks/tower_findings.py CAARC-OUT
 """
@@ -8,7 +8,6 @@ import sys
 import measure  # noqa: F401  quiets the warnings
 import numpy as np
 import pandas as pd
-from threadpoolctl import threadpool_limits
 
 import dad_opensees as dad
 
@@ -59,7 +58,7 @@ def p_delta(tower):
     print(spread((second_order.members[INDEXES] / tower.members[INDEXES])[tower.members["mri"] == 1700]))
 
 
-def step_and_search(tower):
+def halved_step(tower):
     analysis = tower._analysis
     route, force = analysis.influence_route({}), analysis.dynamics.modes.elastic_force
     series = analysis.structure.influence.reshape(-1, len(force)) @ force
@@ -77,15 +76,9 @@ def step_and_search(tower):
             "halving the step moves force, drift, acceleration by",
             [f"{abs(a / b - 1).max():.2%}" for a, b in zip(coarse, fine, strict=True)],
         )
-    state = analysis.dynamics.solve(analysis.wind.loads(180, 80)).state
-    with threadpool_limits(1):
-        plain = route.plain_peaks(state)
-    stored = tower.database.sel(direction=180, speed=80)
-    errors = {name: f"{abs(stored[name].values / exact - 1).max():.1e}" for name, exact in plain.items()}
-    print(f"The database against plain evaluation of all {state.shape[1]:,} steps of one case:", errors)
 
 
 if __name__ == "__main__":
     result = dad.open_result(sys.argv[1])
-    for finding in (beside_yeo, twisted_wind, p_delta, step_and_search):
+    for finding in (beside_yeo, twisted_wind, p_delta, halved_step):
         finding(result)
