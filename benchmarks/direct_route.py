@@ -3,10 +3,14 @@
 python benchmarks/direct_route.py
 """
 
+import tempfile
+from pathlib import Path
+
 import numpy as np
 from measure import show, timed
 
 import dad_opensees as dad
+import loadgen
 from dad_opensees.structure import frame_script
 
 
@@ -37,9 +41,16 @@ def response(study, workers):
     return summary["seconds"]["response"], summary["steps_analysed"]
 
 
-if __name__ == "__main__":
-    wind = {"directions": [10, 190], "speeds": [50], "duration": 10}
-    tower = dad.load_study("caarc").changed(wind=wind, climate=None)
+def two_equal_cases(folder):
+    """A synthetic record and its half turn. Cases of unequal length would leave one worker idle."""
+    loads = loadgen.synthetic_loads(3.048 * np.arange(1, 61), 45.72, 30.48, direction=0, speed=50, duration=10)
+    loadgen.write_floor_loads(folder / "loads.npz", loads)
+    records = [{"file": folder / "loads.npz"}]
+    wind = {"source": "floor-loads", "records": records, "symmetry": "rectangle", "speeds": [50]}
+    return dad.load_study("caarc").changed(wind=wind, climate=None)
+
+
+def main(tower):
     # The better of two turns each, since a shared machine's speed drifts.
     turns = [[response(tower, workers) for workers in (1, 2)] for _ in range(2)]
     (one, steps), (two, _) = map(min, zip(*turns, strict=True))
@@ -48,3 +59,8 @@ if __name__ == "__main__":
     bare = timed(bare_loop, tower, steps // 2)[0]
     show("A case over a bare loop, with a core to spare", one / 2 / bare, "at most 1.25")
     show("A case over a bare loop, with none", two / bare, "at most 1.25")
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as name:
+        main(two_equal_cases(Path(name)))

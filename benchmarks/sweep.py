@@ -31,7 +31,7 @@ def main(folder):
         show(
             f"Sweep of {count:,} storms, over that of 999",
             timed(sweep, result)[0] / seconds,
-            f"at most {count / 999:.0f}",
+            f"linear: {count / 999:.0f}",
         )
         row = result.members.query("member == 1 and mri == 1700").iloc[0]
         print(
