@@ -1,7 +1,7 @@
 """Named arrays from MATLAB, NumPy and JSON files. Nothing is ever unpickled."""
 
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -70,14 +70,14 @@ class Variables:
         return InputError(f'{self.where}, "{name}": {message}')
 
 
-def read_variables(path: str | Path, names: Sequence[str] | None = None) -> Variables:
-    """Read a .mat (any version), .npy, .npz or .json file. Given `names`, it may skip the other variables."""
+def read_variables(path: str | Path) -> Variables:
+    """Read a .mat (any version), .npy, .npz or .json file."""
     path = check_file(path)
     suffix = path.suffix.lower()
     if suffix == ".json":
         return Variables(str(path), _read_json(path))
     with _refusing_damage(path):
-        values = _read_mat(path, names) if suffix == ".mat" else _read_numpy(path, names)
+        values = _read_mat(path) if suffix == ".mat" else _read_numpy(path)
     return Variables(str(path), values)
 
 
@@ -116,17 +116,17 @@ def _read_json(path: Path) -> dict[str, Any]:
     return content if isinstance(content, dict) else {"array": content}
 
 
-def _read_numpy(path: Path, names: Sequence[str] | None) -> dict[str, Any]:
+def _read_numpy(path: Path) -> dict[str, Any]:
     content = np.load(path, mmap_mode="r", allow_pickle=False)
     if isinstance(content, np.ndarray):
         check_size(content.size, "values in a record", str(path))
         return {"array": np.array(content)}
     with content:
         check_size(sum(item.file_size for item in content.zip.infolist()), "bytes in a file", str(path))
-        return {name: content[name] for name in content.files if names is None or name in names}
+        return {name: content[name] for name in content.files}
 
 
-def _read_mat(path: Path, names: Sequence[str] | None) -> dict[str, Any]:
+def _read_mat(path: Path) -> dict[str, Any]:
     # Imported here, since most runs read no MATLAB file.
     import h5py
     from scipy import io
@@ -135,12 +135,12 @@ def _read_mat(path: Path, names: Sequence[str] | None) -> dict[str, Any]:
         check_size(
             sum(np.prod(shape, dtype=float) for _, shape, _ in io.whosmat(path)), "values in a record", str(path)
         )
-        content = io.loadmat(path, variable_names=names)
+        content = io.loadmat(path)
         return {name: value for name, value in content.items() if not name.startswith("__")}
     values = {}
     with h5py.File(path, "r") as file:
         for name, item in file.items():
-            if isinstance(item, h5py.Dataset) and (names is None or name in names):
+            if isinstance(item, h5py.Dataset):
                 check_size(item.size, "values in a record", str(path))
                 value = np.asarray(item[()]).T  # version 7.3 stores the transpose, and text as its codes
                 is_text = item.attrs.get("MATLAB_class") in (b"char", "char")

@@ -21,7 +21,7 @@ Column = str | int  # a name, or a position from 0
 _SEPARATORS = ("\t", ";", "|", ",", " ")
 _UNIT = re.compile(r"(.+?)\s*[(\[]([^()\[\]]*)[)\]]")
 _AFTER_QUOTE = re.compile(r'" +(?=[,;|\t]|$)')
-_MISSING = frozenset({"", "-", "na", "n/a", "#n/a", "nan", "null", "none"})
+BLANKS = frozenset({"", "-", "na", "n/a", "#n/a", "nan", "null", "none"})
 _UNIT_CELL = re.compile(
     r"[(\[]?(-?|m?s|sec|[cm]?m|in|ft|[km]?n(.?m)?|(kip|lb).*|m/s|k(no)?ts?|mph|km/h|ft/s|deg(rees)?|°)[)\]]?", re.I
 )
@@ -132,7 +132,7 @@ class Table:
             cells = line.split(self._separator)
             for place, index in enumerate(indexes):
                 cell = cells[index].strip()
-                if blanks and cell.lower() in _MISSING:
+                if blanks and cell.lower() in BLANKS:
                     continue
                 if not cell:
                     raise self.error(row, index, "the cell is empty. Give its value.")

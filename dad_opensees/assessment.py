@@ -78,7 +78,8 @@ def check_reach(climate: Climate, design: Design, directions: Sequence[float], s
 
 def assess(database: xr.Dataset, climate: Climate, site: SiteTable, design: Design) -> Assessment:
     wanted = mris_by_effect(database, design)
-    effects = {name: estimate(database, name, climate, site, mris) for name, mris in wanted.items()}
+    veering = roof_veering(site, database.attrs["roof_height"])
+    effects = {name: estimate(database[name], climate, site, veering, mris) for name, mris in wanted.items()}
     _warn_of_doubts(list(effects.values()), climate)
     return _tables(effects, design)
 
@@ -130,9 +131,8 @@ def roof_veering(site: SiteTable, roof_height: float) -> float:
     return site.veering
 
 
-def estimate(database: xr.Dataset, name: str, climate: Climate, site: SiteTable, mris: ArrayLike) -> xr.Dataset:
-    """`design_effect` of one of the database's effects at the site."""
-    surface, veering = database[name], roof_veering(site, database.attrs["roof_height"])
+def estimate(surface: xr.DataArray, climate: Climate, site: SiteTable, veering: float, mris: ArrayLike) -> xr.Dataset:
+    """`design_effect` of one of the database's effects at the site, with `veering` at the roof."""
     return design_effect(surface, climate, mris, site.orientation, veering, worst_in_sector=site.worst_in_sector)
 
 

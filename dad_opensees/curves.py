@@ -24,7 +24,7 @@ def by_mri(result: Result, effect: str = "dci_pm", mri: ArrayLike | None = None,
     if mri is None:
         shortest = max(storms.reach / len(storms) for storms in climate.storms)
         mri = np.geomspace(min(max(10, shortest), climate.reach / 2), max(climate.reach, *result.study.design.mri), 25)
-    return estimate(surface.to_dataset().assign_attrs(result.database.attrs), effect, climate, result.study.site, mri)
+    return estimate(surface, climate, result.study.site, result.summary["veering"], mri)
 
 
 def by_orientation(

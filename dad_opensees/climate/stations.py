@@ -10,12 +10,12 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from dad_inputs.errors import InputError, InputWarning
-from dad_inputs.tables import Table, read_table
+from dad_inputs.tables import BLANKS, Table, read_table
 from dad_opensees.climate.cells import Missing, ask_for, missing_codes, parse_direction, read_speeds, speed_unit
 from dad_opensees.climate.dates import read_days
 from dad_opensees.climate.storms import Storms, to_standard
 
-_NO_DIRECTION = frozenset({"", "-", "na", "n/a", "#n/a", "nan", "null", "none", "calm", "vrb", "var", "variable"})
+_NO_DIRECTION = BLANKS | {"calm", "vrb", "var", "variable"}
 _YEAR = 365.25  # days
 
 
