@@ -75,7 +75,6 @@ REFUSED = {
     "not empty": lambda small: dad.by_orientation(small, orientations=[]),
     "cannot be true or false": lambda _: small_study(site={"veering": True}),
     '"mri" cannot be true': lambda _: small_study(design={"mri": [700, True]}),
-    "mixes the steps": lambda _: dad.run(small_study(**ONE_CASE), checks={"t": lambda f: f.axial.mean()}),
     "NameError": lambda _: dad.run(small_study(**ONE_CASE), checks={"t": lambda f: eval("strength")}),
     "not None": lambda small: dad.member_history(small, 20, 45, 35, checks={"t": lambda f: None}),
     'already has "axial"': lambda small: dad.member_history(small, 20, 45, 35, checks={"axial": abs}),

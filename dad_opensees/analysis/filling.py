@@ -62,7 +62,11 @@ class Method:
     def check_suits(self, analysis: Analysis) -> None:
         """What the influence route approximates is no doubt on the direct route, which follows it in full."""
         say(*(Remark(each.text) if self.route == "direct" else each for each in analysis.structure.approximations))
-        analysis.members.try_out(self.checks)
+        for name in analysis.members.mixing_steps(self.checks):
+            cure = "It sees each whole history, under the combinations with wind and then under those without."
+            if self.route == "direct":
+                cure = "The direct route gives it only a block of them at a time; `member_history` gives whole ones."
+            note(f'The check "{name}" mixes the steps, as a mean does. {cure}')
 
     def prepared(self, analysis: Analysis) -> Route:
         if self.route == "direct":

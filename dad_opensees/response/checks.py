@@ -113,21 +113,18 @@ class LoadedMembers:
                     peaks[name][rows] = _largest(name, check, forces, len(rows))
         return peaks
 
-    def try_out(self, checks: Mapping[str, Check]) -> None:
-        """Refuse a check that fails, or whose peak depends on how the steps are taken in blocks."""
+    def mixing_steps(self, checks: Mapping[str, Check]) -> list[str]:
+        """The checks whose peak depends on how the steps are taken in blocks, as that of a mean does."""
         few = replace(self.with_wind, families=tuple(each._replace(rows=each.rows[:1]) for each in self.families))
-        rising = 100 * np.linspace(0, 1, 16) ** 2 * np.arange(1, 1 + len(WIND_FORCES))[None, :, None]
+        waves = 100 * np.sin(np.arange(1, 1 + len(WIND_FORCES))[None, :, None] * np.linspace(0, 5, 16) ** 2)
         with np.errstate(all="ignore"):
-            whole, *halves = (
+            whole, *steps = (
                 few.peaks(checks, lambda _, part=part: part, part.shape[2])  # type: ignore[misc]
-                for part in (rising, *np.split(rising, 2, axis=2))
+                for part in (waves, *np.split(waves, waves.shape[2], axis=2))
             )
-        for name, peaks in whole.items():
-            if not np.allclose(peaks, np.maximum(*(half[name] for half in halves)), 1e-9, 0):
-                raise InputError(
-                    f'the check "{name}" mixes the steps, as a mean does, and a run takes them in blocks. '
-                    "Return a value for each instant; `member_history` gives whole histories."
-                )
+        return [
+            name for name in checks if not np.allclose(whole[name], np.max([each[name] for each in steps], 0), 1e-9, 0)
+        ]
 
     def still_air_peaks(self, checks: Mapping[str, Check]) -> dict[str, Array]:
         return self.peaks(checks, lambda rows: np.zeros((len(rows), len(WIND_FORCES), 1)), 1)

@@ -23,7 +23,7 @@ from dad_opensees.structure.model import Array, Steps, Structure
 from dad_opensees.study.design import Combination
 from loadgen import FloorLoads
 
-STEPS_AT_ONCE = 1024  # of plain evaluation, so that the state stays in the cache
+TIMED_STEPS = 1024
 TRIAL_STEPS = 32  # at which a user's own check must be what its recorded formula says
 
 Peaks = dict[str, Array]  # for each variable of the database, without its direction and speed
@@ -83,7 +83,7 @@ class InfluenceRoute:
 
     def unbounded_seconds(self) -> float:
         """What the unbounded checks add to a typical case, from a trial."""
-        trial, start = self._typical[:, : STEPS_AT_ONCE // 4], time.perf_counter()
+        trial, start = self._typical[:, :TIMED_STEPS], time.perf_counter()
         self._plain({name: self._checks[name] for name in self.unbounded}, trial, {})
         return (time.perf_counter() - start) * self._typical.shape[1] / trial.shape[1]
 
@@ -109,13 +109,12 @@ class InfluenceRoute:
         return PeakSearch(gather_probes(self._structure, self._dynamics.modes, self._members, checks), self._typical)
 
     def _plain(self, checks: Mapping[str, Check], state: Array, floors: Peaks) -> Peaks:
-        peaks = {name: floors[name] for name in checks.keys() & floors}
-        for first in range(0, state.shape[1] if checks else 0, STEPS_AT_ONCE):
-            # Member forces are the influence coefficients times K u.
-            forces = self._dynamics.modes.elastic_force @ state[:, first : first + STEPS_AT_ONCE]
-            wind = lambda rows, forces=forces: np.tensordot(self._structure.influence[rows], forces, 1)  # noqa: E731
-            peaks = larger_peaks(peaks, self._members.peaks(checks, wind, forces.shape[1]))
-        return peaks
+        """Each member's whole history at once, since an own check may filter it."""
+        if not checks:
+            return {}
+        forces = self._dynamics.modes.elastic_force @ state  # K u, which the influence coefficients take
+        peaks = self._members.peaks(checks, lambda rows: self._structure.influence[rows] @ forces, state.shape[1])
+        return larger_peaks({name: floors[name] for name in checks.keys() & floors}, peaks)
 
 
 @dataclass(frozen=True)

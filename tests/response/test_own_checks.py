@@ -6,6 +6,8 @@ from numpy.testing import assert_allclose
 from support import small_study
 
 import dad_opensees as dad
+from dad_inputs.remarks import collected
+from dad_opensees.analysis.filling import Method
 
 ONE_CASE = {"wind": {"directions": [30], "speeds": [45], "duration": 20}, "climate": None}
 BOUNDED = {
@@ -44,6 +46,25 @@ def test_a_check_that_cannot_be_bounded_runs_at_every_step_and_says_so_first():
     assert said[-1] == len(caught) > said[0]
     moment = float(abs(dad.member_history(result, 1, 30, 45)["moment_y"]).max())
     assert result.database["angle"].sel(member=1, speed=45).item() == pytest.approx(np.arctan(moment / 1e5))
+
+
+def test_a_check_over_time_sees_the_whole_history():
+    study, rms = (
+        small_study(**ONE_CASE).changed(wind={"duration": 200}),
+        {"rms": lambda f: f.moment_y.std(-1)[..., None]},
+    )
+    with pytest.warns(dad.InputWarning, match='"rms" mixes the steps.*whole history'):
+        result = dad.run(study, checks=rms)
+    moments = dad.member_history(result, 1, 30, 45)["moment_y"]
+    assert moments.sizes["time"] > 2000
+    assert result.database["rms"].sel(member=1, speed=45).item() == pytest.approx(float(moments.std("time").max()))
+
+
+def test_the_direct_route_says_that_such_a_check_sees_only_blocks(small):
+    checks = {"jump": lambda f: np.diff(f.axial, prepend=f.axial[..., :1]), "largest": lambda f: f.axial.max()}
+    with collected() as said:
+        Method("direct", None, None, checks).check_suits(small.analysis)
+    assert [each.text.split()[2] for each in said if "only a block" in each.text] == ['"jump"']
 
 
 def test_a_value_that_is_not_finite_at_any_step_is_refused_though_it_is_no_peak(small):
