@@ -7,15 +7,15 @@ import numpy as np
 
 from dad_opensees.aci318.editions import ACI_318_08, Edition
 from dad_opensees.aci318.flexure import (
+    PHI_COMPRESSION,
     TIED_COLUMN_CAP,
-    Array,
     Face,
     beam_strength,
     design_diagram,
     moment_strength,
     squash_load,
 )
-from dad_opensees.aci318.section import Section
+from dad_opensees.aci318.section import Array, Section
 from dad_opensees.formulas import named
 
 _FACES: tuple[Face, ...] = ("+z", "-z", "+y", "-y")
@@ -37,7 +37,7 @@ def beam_planes(section: Section) -> Array:
     m = np.concatenate(
         [np.maximum(at / own, -at / other) for (_, at), (own, other) in zip(diagrams, strengths, strict=True)]
     )
-    cap = TIED_COLUMN_CAP * squash_load(section)
+    cap = TIED_COLUMN_CAP * PHI_COMPRESSION * float(squash_load(section))
     pulled, pushed = axial < -1e-3 * cap, (axial > 1e-3 * cap) & (m < 1)
     a = ((m - 1) / axial)[pulled].max()
     b = np.clip(((1 - axial / cap) / np.maximum(m, 1e-9))[pushed].max(), 0, 1)
@@ -65,5 +65,7 @@ def beam_index(section: Section, axial: Any, moment_y: Any, moment_z: Any) -> An
 
 def bending_ratio(moment: Any, sagging: float, hogging: float, code: Edition = ACI_318_08) -> Any:
     """|Mu|/φMn, with the strength for that sign of moment."""
-    sagging = named("φMn⁺", sagging, "N·m", f"sagging; {code.clause('surface')}")
-    return np.maximum(moment / sagging, -moment / named("φMn⁻", hogging, "N·m", f"hogging; {code.clause('surface')}"))
+    clause = code.clause("surface")
+    sagging = named("φMn⁺", sagging, "N·m", f"sagging; {clause}", lambda strength: (0, strength, 0))
+    hogging = named("φMn⁻", hogging, "N·m", f"hogging; {clause}", lambda strength: (0, -strength, 0))
+    return np.maximum(moment / sagging, -moment / hogging)

@@ -5,14 +5,13 @@ from functools import lru_cache
 from typing import Any, Literal
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from dad_inputs.errors import InputError
 from dad_opensees.aci318.polygon import AnySection
-from dad_opensees.aci318.section import MPA, STEEL_MODULUS, Section
-from dad_opensees.formulas import Curve
+from dad_opensees.aci318.section import MPA, STEEL_MODULUS, Array, Section
+from dad_opensees.formulas import Curve, named
 
-Array = NDArray[np.float64]
 Face = Literal["+z", "-z", "+y", "-y"]
 
 CRUSHING_STRAIN = 0.003
@@ -84,27 +83,28 @@ def beam_strength(section: Section) -> tuple[float, float]:
     return float(sagging[0]), float(hogging[0])
 
 
-def squash_load(section: Section) -> float:
-    """φPo, N."""
-    steel = section.steel_area
-    return PHI_COMPRESSION * (0.85 * section.fc * (section.area - steel) + section.fy * steel)
+def squash_load(section: AnySection, highest_fy: float = np.inf) -> Any:
+    """Po, N."""
+    steel, fy = named("Ast", section.steel_area, "m²"), named("fy", min(section.fy, highest_fy), "Pa")
+    concrete = 0.85 * named("f'c", section.fc, "Pa") * (named("Ag", section.area, "m2") - steel)
+    return named("Po", concrete + fy * steel, "N")
+
+
+def tension_strength(section: Section) -> Any:
+    """φPt, N."""
+    return named("φPt", PHI_TENSION * named("fy", section.fy, "Pa") * named("Ast", section.steel_area, "m²"), "N")
 
 
 @dataclass(frozen=True)
 class ColumnStrength:
     """A column's design diagrams as even tables. The first axis of each array is bending about y, then z."""
 
-    squash: float  # φPo, N
-    tension: float  # φPt, N
+    cap: float  # φPmax (10.3.6.2), N
     balanced: float  # φPb, the smaller of the two, N; barely above 0 if that is negative
+    balance: tuple[float, ...]  # that point of the design surface: φPb, φMby and φMbz
     lever: Array  # [axis] a length that makes an eccentricity e the fraction e / (e + lever)
     ray: tuple[Curve, ...]  # [axis] of that fraction: Pu/φPn at that eccentricity, for Pu + Mu/lever = 1 N
     moment: tuple[Curve, ...]  # [axis] of Pu/φPb: φMn at that axial load, N·m
-
-    @property
-    def cap(self) -> float:
-        """φPmax (10.3.6.2)."""
-        return TIED_COLUMN_CAP * self.squash
 
     def moment_at(self, axis: int, axial: Any) -> Any:
         """φMn at an axial load; that at 0 in tension."""
@@ -121,16 +121,18 @@ def column_strength(section: Section) -> ColumnStrength:
     if not section.is_doubly_symmetric:
         raise InputError("Bresler's and the PCA's formulas need bars that are symmetric about both axes. Use dci_pmm.")
     faces: tuple[Face, Face] = ("+z", "+y")
-    steel, squash = section.steel_area, squash_load(section)
-    yield_strain = section.fy / STEEL_MODULUS
-    balanced = min(design_point(section, f, _axis_at(section, f, yield_strain))[0][0] for f in faces)
-    balanced = max(balanced, 1e-9 * squash)
+    squash, yield_strain = PHI_COMPRESSION * float(squash_load(section)), section.fy / STEEL_MODULUS
+    (on_y, about_y), (on_z, about_z) = (
+        np.ravel(design_point(section, face, _axis_at(section, face, yield_strain))).tolist() for face in faces
+    )
+    balance = (on_y, about_y, 0.0) if on_y <= on_z else (on_z, 0.0, about_z)
+    balanced = max(balance[0], 1e-9 * squash)
     lever = np.array([section.depth, section.width]) / 3
     diagrams = [design_diagram(section, face) for face in faces]
     return ColumnStrength(
-        squash=squash,
-        tension=PHI_TENSION * section.fy * steel,
+        cap=TIED_COLUMN_CAP * squash,
         balanced=balanced,
+        balance=balance,
         lever=lever,
         ray=tuple(Curve(_ray_table(diagram, arm)) for diagram, arm in zip(diagrams, lever, strict=True)),
         moment=tuple(Curve(_moment_table(diagram, balanced)) for diagram in diagrams),

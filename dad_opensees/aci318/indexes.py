@@ -10,7 +10,14 @@ from dad_inputs.errors import InputError
 from dad_inputs.kinds import Numbers
 from dad_opensees.aci318.beams import bending_ratio
 from dad_opensees.aci318.editions import ACI_318_08
-from dad_opensees.aci318.flexure import beam_strength, column_strength
+from dad_opensees.aci318.flexure import (
+    PHI_COMPRESSION,
+    TIED_COLUMN_CAP,
+    beam_strength,
+    column_strength,
+    squash_load,
+    tension_strength,
+)
 from dad_opensees.aci318.polygon import AnySection, GivenSection
 from dad_opensees.aci318.section import Section, forces_on
 from dad_opensees.aci318.shear import shear_strength
@@ -33,28 +40,33 @@ def column_dci_pm(section: GivenSection, axial: Numbers, moment_y: Numbers, mome
     `moment_y` bends the depth, and `moment_z` the width. In tension the contour runs straight to φPt.
     """
     axial, moment_y, moment_z = forces_on(section, axial=axial, moment_y=moment_y, moment_z=moment_z)
-    strength, moments = column_strength(_rectangle(section)), [(0, "y", abs(moment_y)), (1, "z", abs(moment_z))]
-    balanced = named("φPb", strength.balanced, "N", "the smaller balanced load, 10.3.2")
-
+    section, moments = _rectangle(section), (abs(moment_y), abs(moment_z))
+    strength = column_strength(section)
+    squash = named("φPo", named("φ in compression", PHI_COMPRESSION) * squash_load(section), "N", "R10.3.6")
+    balanced = named("φPb", strength.balanced, "N", "the smaller balanced load, 10.3.2", lambda _: strength.balance)
     high = np.maximum(axial, balanced)
-    y, z = (
-        named(f"φPn{name}", strength.axial_at(axis, named(f"e{name}", moment / high, "m")), "N", "at e; 10.2, 9.3.2")
-        for axis, name, moment in moments
-    )
-    bresler = high * (1 / y + 1 / z - 1 / named("φPo", strength.squash, "N", "R10.3.6"))
 
-    y, z = (
-        named(
-            f"m{name}",
-            moment / named(f"φMn{name}", strength.moment_at(axis, axial), "N·m", "at Pu, or 0 in tension; 10.2"),
-        )
-        for axis, name, moment in moments
-    )
+    def axial_strength(axis: int, name: str) -> Any:
+        arm = named(f"e{name}", moments[axis] / high, "m")
+        value = strength.axial_at(axis, arm)
+        return named(f"φPn{name}", value, "N", "at e; 10.2, 9.3.2", lambda own: _uniaxial(own, axis, own * arm))
+
+    def moment_ratio(axis: int, name: str) -> Any:
+        value, source = strength.moment_at(axis, axial), "at Pu, or 0 in tension; 10.2"
+        value = named(f"φMn{name}", value, "N·m", source, lambda own: _uniaxial(np.maximum(axial, 0), axis, own))
+        return named(f"m{name}", moments[axis] / value)
+
+    bresler = high * (1 / axial_strength(0, "y") + 1 / axial_strength(1, "z") - 1 / squash)
+    y, z = moment_ratio(0, "y"), moment_ratio(1, "z")
     contour = np.maximum(y, z) + named("(1 − β)/β", MINOR_MOMENT_WEIGHT) * np.minimum(y, z)
-    contour += np.maximum(-axial, 0) / named("φPt", strength.tension, "N")
+    contour += np.maximum(-axial, 0) / tension_strength(section)
 
     index = np.where(axial < balanced, named("PCA load contour", contour), named("Bresler", bresler, source="R10.3.6"))
-    return np.maximum(index, axial / named("φPmax", strength.cap, "N", "10.3.6.2"))
+    return np.maximum(index, axial / named("φPmax", TIED_COLUMN_CAP * squash, "N", "10.3.6.2"))
+
+
+def _uniaxial(axial: Any, axis: int, moment: Any) -> tuple[Any, ...]:
+    return (axial, 0, moment) if axis else (axial, moment, 0)
 
 
 @checked

@@ -193,7 +193,8 @@ def _torsion_rules(
     axial, moment_y, moment_z = loads
     pulled = named("Pu less φ Al fy", axial - PHI_TENSION * section.fy * bars, "N")
     ratio = design_surface(section, code).gauge(pulled, moment_y, moment_z)
-    return largest([*rules, named("longitudinal bars", ratio, source=code.clause("added steel"))])
+    ratio = named("longitudinal bars", ratio, "", code.clause("added steel"), lambda _: (pulled, moment_y, moment_z))
+    return largest([*rules, ratio])
 
 
 def torsion_bars(section: AnySection, twist: Any) -> Any:

@@ -7,7 +7,7 @@ import numpy as np
 from dad_inputs.arguments import checked
 from dad_inputs.kinds import Numbers
 from dad_opensees.aci318.editions import ACI_318_08, Edition, edition
-from dad_opensees.aci318.flexure import TIED_COLUMN_CAP, beam_strength
+from dad_opensees.aci318.flexure import TIED_COLUMN_CAP, beam_strength, squash_load
 from dad_opensees.aci318.polygon import AnySection, GivenSection
 from dad_opensees.aci318.section import Section, forces_on
 from dad_opensees.aci318.surface import design_surface, lowest_phi
@@ -32,21 +32,17 @@ def dci_pmm(
 
 def pmm_index(section: AnySection, code: Edition, axial: Any, moment_y: Any, moment_z: Any) -> Any:
     on_ray = design_surface(section, code).gauge(axial, moment_y, moment_z)
-    on_ray = named("ray ratio", on_ray, source=code.clause("surface"))
+    on_ray = named("ray ratio", on_ray, source=code.clause("surface"), load=lambda _: (axial, moment_y, moment_z))
     return np.maximum(on_ray, axial / named("φPn,max", axial_cap(section, code), "N", code.clause("axial cap")))
 
 
 def axial_cap(section: AnySection, code: Edition) -> float:
     """φPn,max, N."""
-    steel, fy = named("Ast", section.steel_area, "m²"), named("fy", min(section.fy, code.highest_fy_in_squash), "Pa")
-    squash = named(
-        "Po", 0.85 * named("f'c", section.fc, "Pa") * (named("Ag", section.area, "m2") - steel) + fy * steel, "N"
+    share, phi = (
+        SPIRAL_COLUMN_CAP if section.spiral else TIED_COLUMN_CAP,
+        named("φ in compression", lowest_phi(section)),
     )
-    return (
-        (SPIRAL_COLUMN_CAP if section.spiral else TIED_COLUMN_CAP)
-        * named("φ in compression", lowest_phi(section))
-        * squash
-    )
+    return share * phi * squash_load(section, code.highest_fy_in_squash)
 
 
 def bending_strengths(section: AnySection, code: Edition) -> tuple[float, float]:

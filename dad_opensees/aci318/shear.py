@@ -7,8 +7,7 @@ import numpy as np
 
 from dad_inputs.errors import InputError
 from dad_opensees.aci318.editions import root
-from dad_opensees.aci318.flexure import Array
-from dad_opensees.aci318.section import MPA, Section
+from dad_opensees.aci318.section import MPA, Array, Section
 from dad_opensees.formulas import named
 
 PHI_SHEAR = 0.75

@@ -25,6 +25,8 @@ class Name(NamedTuple):
 class Term(NDArrayOperatorsMixin):
     """`operation` is a ufunc, np.where, a table, or a `Name`. A name with no `arguments` is an input."""
 
+    load: tuple[Any, ...] = ()  # see `named`
+
     def __init__(self, operation: Any, *arguments: "Term | float", value: float | None = None) -> None:
         self.operation, self.arguments, self.value = operation, arguments, value
         values = [each.value if isinstance(each, Term) else each for each in arguments]
@@ -80,9 +82,17 @@ _path = ContextVar[tuple[tuple[bool, ...], list[Term]]]("path")
 _naming = ContextVar("naming", default=False)
 
 
-def named(symbol: str, value: Any, unit: str = "", source: str = "") -> Any:
-    """`value`, which an explanation shows on a line of its own. `unit` is its SI one, and `source` the clause."""
-    return Term(Name(symbol, unit, source), _plain(value)) if _naming.get() else value
+def named(symbol: str, value: Any, unit: str = "", source: str = "", load: Callable[[Any], tuple] | None = None) -> Any:
+    """`value`, which an explanation shows on a line of its own. `unit` is its SI one, and `source` the clause.
+
+    For one that is read from a table of the design surface, `load` takes it, and gives the axial load and the two
+    moments at which to check it: the point that a strength stands for, or the load that a ratio is of.
+    """
+    if not _naming.get():
+        return value
+    term = Term(Name(symbol, unit, source), _plain(value))
+    term.load = load(term) if load else ()
+    return term
 
 
 @contextmanager

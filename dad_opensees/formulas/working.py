@@ -35,6 +35,17 @@ def working(result: Term) -> list[str]:
     return list(dict.fromkeys(_lines(result)))
 
 
+def deciding(term: Any) -> Iterator[Term]:
+    """The terms that this one's value rests on, and itself. What a max, a min or a choice passes over is left out."""
+    if isinstance(term, Term):
+        arguments: Any = [term.arguments[0], *_used(term)] if term.operation is np.where else term.arguments
+        if term.operation in (np.maximum, np.minimum):
+            arguments = [each for each in arguments if float(each) == float(term)][:1]
+        for argument in arguments:
+            yield from deciding(argument)
+        yield term
+
+
 def _lines(term: Any) -> Iterator[str]:
     if not isinstance(term, Term):
         return

@@ -15,7 +15,7 @@ from dad_inputs.errors import InputError
 from dad_opensees.climate.site_climate import can_fit
 from dad_opensees.report.style import BLUE, GREEN, GREY, ORANGE, RED, axes, finish
 from dad_opensees.results import curves
-from dad_opensees.results.findings import member_values, motion_values
+from dad_opensees.results.findings import longest_values, motion_values
 from dad_opensees.results.grid import CORNERS
 from dad_opensees.results.result import Result
 from dad_opensees.results.storage import GivenResult
@@ -152,7 +152,7 @@ def _pick(result: Result, effect: str, where: dict[str, Any]) -> tuple[str, dict
     if effect == "base_load":
         table = result.database[effect].max(["direction", "speed"]).to_dataframe("value").reset_index()
     elif dims == ["member"]:
-        table = [*member_values(result).values()][-1].reset_index().assign(value=lambda rows: rows[effect])
+        table = longest_values(result)[1].reset_index().assign(value=lambda rows: rows[effect])
     else:
         table = motion_values(result, effect)
     for dim, label in where.items():

@@ -10,7 +10,7 @@ from matplotlib.colors import LinearSegmentedColormap
 
 from dad_opensees.report.style import GREY, stamped
 from dad_opensees.response.database import check_names
-from dad_opensees.results.findings import member_values
+from dad_opensees.results.findings import longest_values, member_values
 from dad_opensees.results.result import Result
 
 KINDS = ["beam", "column", "wall"]  # as the page numbers them
@@ -52,7 +52,7 @@ def frame_data(result: Result) -> dict[str, Any]:
 
 def plot_frame(result: Result, ax: Axes) -> Axes:
     """The highest indexes are drawn last, so that no other member hides them."""
-    level, table = [*member_values(result).items()][-1]
+    level, table = longest_values(result)
     values = table[result.indexes].max(axis=1).sort_values()
     members = result.database.sel(member=values.index.to_numpy())
     ends = np.array([[members[f"{axis}_{end}"] for axis in "xyz"] for end in ("start", "end")]).transpose(2, 0, 1)

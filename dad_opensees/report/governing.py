@@ -8,13 +8,13 @@ from typing import NamedTuple
 
 from dad_inputs.errors import AnalysisError, InputError
 from dad_opensees.response.indexes import ACI_CHECKS
-from dad_opensees.results.findings import member_values
+from dad_opensees.results.findings import longest_values
 from dad_opensees.results.result import Result
 from dad_opensees.study.building import FrameTable
 from dad_opensees.tools.cause import Cause, cause_of
-from dad_opensees.tools.explanation import Explanation, design_forces, explanation_of, loads_of
+from dad_opensees.tools.explanation import Explanation, explanation_of, loads_of
 from dad_opensees.tools.history import forces_in_time, member_row, superposed
-from dad_opensees.tools.instant import Instant
+from dad_opensees.tools.instant import Instant, design_forces
 
 MOST_LISTED = 60  # each takes an analysis
 
@@ -37,7 +37,7 @@ def governing_members(result: Result) -> Governing:
     """Forces are not stored, so their cases are analysed again. That never runs a user's script unasked."""
     if not (result.prepared or isinstance(result.study.building, FrameTable)):
         return Governing(obstacle="that takes the model's script, which `dad run` and `dad explain` run.")
-    table = [*member_values(result).values()][-1].dropna(subset=result.indexes)
+    table = longest_values(result)[1].dropna(subset=result.indexes)
     values, chosen = table[result.indexes], {}
     for member in values.max(axis=1).groupby(table["section"]).idxmax():
         chosen[member, values.loc[member].idxmax()] = values.loc[member].max()
@@ -66,6 +66,6 @@ def _instants(result: Result, causes: list[Cause]) -> Iterator[tuple[tuple[int, 
     for _, (first, *others) in groupby(sorted(causes, key=case), case):
         response = analysis.dynamics.solve(loads_of(result, first))
         for cause in (first, *others):
-            row, only = member_row(analysis, cause.member), {cause.index: ACI_CHECKS[cause.index]}
+            row, only = member_row(result, cause.member), {cause.index: ACI_CHECKS[cause.index]}
             history = forces_in_time(analysis, row, superposed(analysis, row, response.state), response.time_step, only)
-            yield (cause.member, cause.index), design_forces(result, cause, history)
+            yield (cause.member, cause.index), design_forces(analysis, cause, history)

@@ -16,7 +16,7 @@ from dad_opensees.report.pictures import pictures_of
 from dad_opensees.report.schedule import schedule_of
 from dad_opensees.report.storeys import storeys_of
 from dad_opensees.response.indexes import MEANINGS
-from dad_opensees.results.findings import member_values
+from dad_opensees.results.findings import longest_values
 from dad_opensees.results.result import Result
 from dad_opensees.results.text import templates
 from dad_opensees.study.defaults import defaults_of
@@ -34,7 +34,7 @@ def report_html(result: Result, study_file: Mapping[Path, str]) -> str:
     return page.render(
         result=result,
         date=date.today().isoformat(),
-        level=[*member_values(result)][-1],
+        level=longest_values(result)[0],
         meanings={name: MEANINGS[name] for name in result.indexes},
         speeds=", ".join(f"{speed:.4g}" for speed in result.database["speed"].values[1:]),
         ratios=" and ".join(map(_span, result.climate.ratios if result.climate else ())),

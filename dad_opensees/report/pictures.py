@@ -13,7 +13,7 @@ from dad_opensees.report.interaction import panels
 from dad_opensees.report.plan import plot_plan
 from dad_opensees.report.storeys import Storeys, plot_storey_loads
 from dad_opensees.report.style import drawn
-from dad_opensees.results.findings import member_values
+from dad_opensees.results.findings import longest_values
 from dad_opensees.results.result import Result
 
 WIDE = (8.0, 5.4)  # inches
@@ -49,7 +49,7 @@ class Picture(NamedTuple):
 
 
 def pictures_of(result: Result, governing: Governing, storeys: Storeys) -> dict[str, list[Picture]]:
-    values, worked = [*member_values(result).values()][-1][result.indexes].fillna(0), governing.worked
+    values, worked = longest_values(result)[1][result.indexes].fillna(0), governing.worked
     member = worked.member if worked else values.max(axis=1).idxmax()
     index = worked.index if worked else values.loc[member].idxmax()
     direction = next((row.cause.direction for row in governing.rows if not row.cause.by_gravity), None)

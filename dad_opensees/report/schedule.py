@@ -7,7 +7,7 @@ import numpy as np
 from dad_opensees.aci318.describing import section_lines
 from dad_opensees.aci318.polygon import AnySection
 from dad_opensees.aci318.section import Array, Section
-from dad_opensees.results.findings import member_values
+from dad_opensees.results.findings import longest_values
 from dad_opensees.results.result import Result
 
 
@@ -29,7 +29,7 @@ class Group(NamedTuple):
 
 
 def schedule_of(result: Result) -> list[Group]:
-    groups, table = [], [*member_values(result).values()][-1]
+    groups, table = [], longest_values(result)[1]
     for name, rows in table.groupby("section", sort=False):
         section, values = result.study.sections[str(name)].section, rows[result.indexes]
         storeys = "–".join(dict.fromkeys(str(end) for end in (rows["storey"].min(), rows["storey"].max())))

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from dad_opensees.report.style import BLUE, GREEN, ORANGE, finish
 from dad_opensees.response.motions import STOREY_LOADS
 from dad_opensees.results.assessment import by_code, estimate
-from dad_opensees.results.findings import member_values, motion_values, one_in, when
+from dad_opensees.results.findings import longest_values, motion_values, one_in, when
 from dad_opensees.results.result import Result
 
 _HEADINGS = {
@@ -46,7 +46,7 @@ def plot_storey_loads(result: Result, storeys: Storeys, shears: bool, ax: Axes) 
             ax.stairs(values, edges, orientation="horizontal", baseline=None, linewidth=1.5, **style)  # type: ignore[arg-type]
     ax.set(xlim=(0, None), ylim=(0, None))
     what, unit = ("shear", "MN") if shears else ("moment", "MN·m")
-    return finish(ax, result, f"Storey {what}s, {[*member_values(result)][-1]}", f"Peak {what} ({unit})", "Height (m)")
+    return finish(ax, result, f"Storey {what}s, {longest_values(result)[0]}", f"Peak {what} ({unit})", "Height (m)")
 
 
 def _loads(result: Result) -> dict[str, pd.Series]:

@@ -35,6 +35,11 @@ def member_values(result: Contents) -> dict[str, pd.DataFrame]:
     return {level: table.assign(label=result.names) for level, table in tables.items()}
 
 
+def longest_values(result: Contents) -> tuple[str, pd.DataFrame]:
+    """The last of `member_values`, with its name."""
+    return member_values(result).popitem()
+
+
 def motion_values(result: Contents, effect: str) -> pd.DataFrame:
     """The rows of `serviceability` for drift or acceleration; or, without MRIs, the largest of all the cases."""
     if not result.serviceability.empty:

@@ -1,9 +1,11 @@
 """Which wind a member's reported index comes from."""
 
-from collections import Counter
-from dataclasses import dataclass
+from collections import defaultdict
+from dataclasses import dataclass, replace
 
 import numpy as np
+import pandas as pd
+import xarray as xr
 
 from dad_inputs.errors import InputError
 from dad_inputs.remarks import collected
@@ -11,6 +13,7 @@ from dad_opensees.aci318.indexes import fits_yeo
 from dad_opensees.climate.account import Account, account_of
 from dad_opensees.climate.hazard import Exposure
 from dad_opensees.results.result import Result
+from dad_opensees.tools.history import member_row
 
 CALM = 0.01  # of the lowest speed, for the history of a member that gravity alone governs
 
@@ -23,8 +26,10 @@ class Cause:
     mri: float | None
     direction: float  # with `speed`, the case that adds most to the value
     speed: float
-    by_gravity: bool = False  # alone
-    veering: float = 0.0  # degrees, of the larger of the values with and without it
+    by_gravity: bool  # alone
+    storm: str | None = None  # the one nearest to the value in effect
+    either_way: tuple[float, float] = (np.nan, np.nan)  # the values without veering, and with it
+    veering: float = 0.0  # degrees, of the larger of those
     account: Account | None = None  # where storms set the value
 
 
@@ -32,38 +37,53 @@ def cause_of(result: Result, member: int, mri: float | None = None, index: str |
     """By default, of the largest index at the longest MRI."""
     if index not in (None, *(names := result.indexes)):
         raise InputError(f'index "{index}" is one that this result lacks. Use one of {", ".join(names)}.')
-    if member not in (tags := result.database.indexes["member"]):
-        raise InputError(f"there is no member {member}. Give a tag from members.csv, {tags.min()} to {tags.max()}.")
+    surfaces = result.database[names].isel(member=member_row(result, member))
     if result.members.empty and mri is None:
-        return _worst_case(result, member, [index] if index else names)
+        return _worst_case(member, surfaces[index or max(names, key=lambda name: float(surfaces[name].max()))])
     mri, table = result.strength_mri(mri), result.members
     row = table[(table["member"] == member) & (table["mri"] == mri)].iloc[0]
     is_yeos = fits_yeo(result.study.sections[row["section"]].section, row["kind"])  # or else his repeat the code's
     index = index or max(names if is_yeos else names[::-1], key=row.__getitem__)
-    surface, value = result.database[index].sel(member=member), float(row[index])
-    known, still_air = (member, index, value, mri), float(surface[0, 0])
-    if not result.climate:
-        return Cause(*known, float(row[f"{index}_storm_direction"]), float(row[f"{index}_storm_speed"]))
-    calm = float(surface["direction"][0]), CALM * float(surface["speed"][1])
-    if np.isclose(value, still_air, 1e-9, 1e-12):
-        return Cause(*known, *calm, by_gravity=True)
-    site, veering = result.study.site, result.facts.veering * (row[f"{index}_veering"] > row[f"{index}_no_veering"])
+    surface, value = surfaces[index], float(row[index])
+    wind = float(row[f"{index}_storm_direction"]), float(row[f"{index}_storm_speed"])
+    storm, either_way = row.get(f"{index}_storm"), (row[f"{index}_no_veering"], row[f"{index}_veering"])
+    cause = Cause(member, index, value, mri, *wind, _is_still_airs(value, surface), storm, either_way)
+    if not (climate := result.climate):
+        return cause
+    calm = CALM * float(surface["speed"][1])
+    if cause.by_gravity:
+        return replace(cause, direction=float(surface["direction"][0]), speed=calm)
+    site, veering = result.study.site, governing_veering(result, row, index)
     with collected():  # the summary has them
-        exposure = Exposure(site.orientation, (veering, veering), site.worst_in_sector)
-        account = account_of(surface, result.climate, mri, exposure)
-    added = Counter[tuple[float, float]]()
+        account = account_of(
+            surface, climate, mri, Exposure(site.orientation, (veering, veering), site.worst_in_sector)
+        )
+    direction, speed = _leading_case(account, float(surface[0, 0]))
+    return replace(cause, direction=direction, speed=speed or calm, veering=veering, account=account)
+
+
+def governing_veering(result: Result, row: pd.Series, index: str) -> float:
+    """Degrees, for a row of the members' table: the site's if that gives the larger value, and else 0."""
+    return float(result.facts.veering * (row[f"{index}_veering"] > row[f"{index}_no_veering"]))
+
+
+def _is_still_airs(value: float, surface: xr.DataArray) -> bool:
+    return bool(np.isclose(value, surface[0, 0], 1e-9, 1e-12))
+
+
+def _leading_case(account: Account, still_air: float) -> tuple[float, float]:
+    """The direction and speed that add most to the value."""
+    added = defaultdict[tuple[float, float], float](float)
     for blow, share in zip(account.blows, (1 - account.share, account.share), strict=False):
         for case in blow.cases:
-            weight = share * case.turn * case.rise * bool(case.speed)
-            added[case.direction, case.speed or calm[1]] += weight * abs(case.peak - still_air)  # type: ignore[assignment]
-    direction, speed = map(float, max(added, key=added.__getitem__))
-    return Cause(*known, direction, speed, veering=float(veering), account=account)
+            weight = share * case.turn * case.rise
+            added[float(case.direction), float(case.speed)] += weight * abs(case.peak - still_air)
+    return max(added, key=added.__getitem__)
 
 
-def _worst_case(result: Result, member: int, names: list[str]) -> Cause:
-    surfaces = result.database[names].sel(member=member)
-    index = max(names, key=lambda name: float(surfaces[name].max()))
-    cases = surfaces[index].isel(speed=slice(1, None)).stack(case=["direction", "speed"]).dropna("case")
+def _worst_case(member: int, surface: xr.DataArray) -> Cause:
+    cases = surface.isel(speed=slice(1, None)).stack(case=["direction", "speed"]).dropna("case")
     if not cases.size:
         raise InputError("every case of this result failed, so there is nothing to explain.")
-    return Cause(member, index, float(cases.max()), None, *cases.idxmax().item())
+    (direction, speed), value = cases.idxmax().item(), float(cases.max())
+    return Cause(member, str(surface.name), value, None, direction, speed, _is_still_airs(value, surface))

@@ -13,7 +13,7 @@ from dad_opensees.aci318.editions import ACI_318_08
 from dad_opensees.aci318.flexure import column_strength
 from dad_opensees.aci318.indexes import fits_yeo
 from dad_opensees.aci318.polygon import AnySection
-from dad_opensees.aci318.strain_state import strength_on_ray
+from dad_opensees.aci318.strain_state import table_checks
 from dad_opensees.formulas.terms import Name, Term, named, naming
 from dad_opensees.formulas.working import working
 from dad_opensees.response.indexes import ACI_CHECKS, MEANINGS
@@ -25,7 +25,7 @@ from dad_opensees.structure.model import FORCES
 from dad_opensees.tools import storm_sums
 from dad_opensees.tools.cause import Cause, cause_of
 from dad_opensees.tools.history import history_under
-from dad_opensees.tools.instant import SYMBOLS, Instant
+from dad_opensees.tools.instant import SYMBOLS, Instant, design_forces
 from loadgen import FloorLoads
 
 IndexName = Annotated[str, Read(lambda name: choice(name, ACI_CHECKS))]
@@ -84,10 +84,9 @@ def explanation_of(result: Result, cause: Cause, route: str) -> Explanation:
     lines = _opening(result, cause, instant)
     for number, (title, own) in enumerate(((title, own) for title, own in steps.items() if own), 1):
         lines += ["", f"{number}. {title}", *own]
-    row = result.members.query("member == @cause.member and mri == @cause.mri") if cause.mri else {}
     return Explanation(
         cause.member, instant.checked.kind, instant.checked.section, index, cause.value if cause.mri else None,
-        row[f"{index}_storm"].item() if f"{index}_storm" in row else None, cause.direction, cause.speed,
+        cause.storm, cause.direction, cause.speed,
         instant.time, instant.station, instant.combination, instant.forces, instant.value, exact, history,
         "\n".join(lines), result.facts.code,
     )  # fmt: skip
@@ -108,10 +107,9 @@ def _opening(result: Result, cause: Cause, instant: Instant) -> list[str]:
         return [*lines, f"The result has no MRI, so this is the worst case analysed: {index} = {cause.value:.4f}."]
     lines.append(f"Its {index} is reported as {cause.value:.4f} at {cause.mri:g} years.")
     if cause.by_gravity:
-        lines.append("Gravity alone gives that, and the storms of this MRI add nothing.")
+        lines.append("Gravity alone gives that, and the wind of this MRI adds nothing.")
     elif cause.account and result.facts.veering:
-        row = result.members.query("member == @member and mri == @cause.mri").iloc[0]
-        straight, veered = row[f"{index}_no_veering"], row[f"{index}_veering"]
+        straight, veered = cause.either_way
         lines.append(f"That is the larger of {straight:.4f} without veering, and {veered:.4f} with it.")
     return lines
 
@@ -153,17 +151,10 @@ def _forces(result: Result, cause: Cause, history: xr.Dataset, instant: Instant)
     for name, part in instant.parts.items():
         lines.append(f"  {name:5}" + "".join(f"{round(force / 1e3, 2) + 0:>12.2f}" for force in part))
     if cause.account or not np.isclose(instant.value, cause.value, 1e-3):
-        scaled = design_forces(result, cause, history)
+        scaled = design_forces(result.analysis, cause, history)
         if (scaled.time, scaled.station, scaled.combination) == (instant.time, instant.station, instant.combination):
             lines.append(f"With {scaled.scale:.4f} times this wind, they would give {scaled.value:.4f}.")
     return lines
-
-
-def design_forces(result: Result, cause: Cause, history: xr.Dataset) -> Instant:
-    """Concurrent forces at the reported value, which itself lies between cases and between draws."""
-    still_air = float(result.database[cause.index].sel(member=cause.member)[0, 0])
-    with_wind = not np.isclose(cause.value, still_air, 1e-9, 1e-12)
-    return Instant.at_peak(result.analysis, history, cause.index, with_wind).scaled_to(cause.value)
 
 
 def _clauses(result: Result, instant: Instant) -> tuple[float | None, list[str]]:
@@ -174,19 +165,18 @@ def _clauses(result: Result, instant: Instant) -> tuple[float | None, list[str]]
         for force, symbol in SYMBOLS.items()
     }
     with naming():
-        steps = working(named(index, ACI_CHECKS[index](member.under(terms.__getitem__))))
-    lines = [f"{index}: {MEANINGS[index]}", f"The code is {code_text(result.study.design)}. Sums are in N, m and Pa."]
-    lines += [f"  {step}" for step in steps]
+        formula = named(index, ACI_CHECKS[index](member.under(terms.__getitem__)))
     section, loads = member.section, member.under(forces.__getitem__).real(*_BENDING)
-    is_yeos = index == "dci_pm" and fits_yeo(section, member.kind)
-    if index not in ("dci_pm", "dci_pmm"):
+    is_yeos = index in ("dci_pm", "dci_vt") and fits_yeo(section, member.kind)
+    lines = [f"{index}: {MEANINGS[index]}", f"The code is {code_text(result.study.design)}. Sums are in N, m and Pa."]
+    lines += [f"  {step}" for step in working(formula)]
+    lines += table_checks(section, ACI_318_08 if is_yeos else member.code, formula)
+    if member.kind == "beam" or index not in ("dci_pm", "dci_pmm"):
         return None, lines
-    if not is_yeos or member.bends_only:
-        lines += strength_on_ray(section, ACI_318_08 if is_yeos else member.code, *loads)
-    if member.kind == "beam" or not is_yeos:
-        return None if member.kind == "beam" else instant.value, lines
+    if not is_yeos:
+        return instant.value, lines
     exact = exact_biaxial_ratio(section, *loads)
-    lines.append(f"By strain compatibility, with all three forces growing, the exact ratio is {exact:.4f}.")
+    lines += ["", f"By strain compatibility, with all three forces growing, the exact ratio is {exact:.4f}."]
     if 0 <= loads[0] < column_strength(section).balanced:
         level = exact_biaxial_ratio(section, *loads, same_axial_load=True)
         lines.append(f"With the moments growing at this axial load, as the contour has it, it is {level:.4f}.")

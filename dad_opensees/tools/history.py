@@ -50,7 +50,7 @@ def _own_check(name: str, check: Check, forces: MemberForces) -> Array:
 def history_under(
     result: Result, member: int, loads: FloorLoads, route: str, checks: Mapping[str, Check] = ACI_CHECKS
 ) -> xr.Dataset:
-    analysis, row = result.analysis, member_row(result.analysis, member)
+    analysis, row = result.analysis, member_row(result, member)
     if route == "direct":
         time_step, loadings = _direct(analysis, row, loads)
     else:
@@ -61,9 +61,9 @@ def history_under(
     return history.assign_attrs(**facts, code=result.facts.code)
 
 
-def member_row(analysis: Analysis, member: int) -> int:
-    tags = analysis.structure.members.index
-    if member not in tags:
+def member_row(result: Result, member: int) -> int:
+    """Its place in the database, and in the analysis."""
+    if member not in (tags := result.database.indexes["member"]):
         raise InputError(f"there is no member {member}. Give a tag from members.csv, {tags.min()} to {tags.max()}.")
     return int(tags.get_indexer([member])[0])
 

@@ -10,7 +10,8 @@ from dad_opensees.analysis.prepared import Analysis
 from dad_opensees.response.forces import Checked
 from dad_opensees.response.indexes import ACI_CHECKS
 from dad_opensees.structure.model import FORCES, STATIONS, Array
-from dad_opensees.tools.history import family_of, member_row
+from dad_opensees.tools.cause import Cause
+from dad_opensees.tools.history import family_of
 
 SYMBOLS = dict(zip(FORCES, ("Pu", "Vuy", "Vuz", "Tu", "Muy", "Muz"), strict=True))
 
@@ -31,7 +32,7 @@ class Instant:
     @classmethod
     def at_peak(cls, analysis: Analysis, history: xr.Dataset, index: str, with_wind: bool = False) -> "Instant":
         """`with_wind` passes over the combinations that have none."""
-        row, structure = member_row(analysis, history.attrs["member"]), analysis.structure
+        row, structure = analysis.structure.members.index.get_loc(history.attrs["member"]), analysis.structure
         counted = (analysis.members.wind_factors > 0) | (not with_wind)
         values = np.where(counted[:, None, None], history[index].values, -np.inf)
         at = dict(zip(history[index].dims, np.unravel_index(values.argmax(), values.shape), strict=True))
@@ -69,3 +70,8 @@ class Instant:
         if np.isclose(self.value, value, 1e-6) or not times(0).value <= value <= times(most).value:
             return self
         return times(brentq(lambda scale: times(scale).value - value, 0, most, xtol=1e-9))
+
+
+def design_forces(analysis: Analysis, cause: Cause, history: xr.Dataset) -> Instant:
+    """Concurrent forces at the reported value, which itself lies between cases and between draws."""
+    return Instant.at_peak(analysis, history, cause.index, with_wind=not cause.by_gravity).scaled_to(cause.value)

@@ -18,7 +18,7 @@ from dad_opensees.response.search.stepwise import stepwise_peaks
 from dad_opensees.results.result import Result
 from dad_opensees.results.storage import GivenResult
 from dad_opensees.structure.model import Array
-from dad_opensees.tools.cause import CALM
+from dad_opensees.tools.cause import CALM, governing_veering
 from dad_opensees.tools.history import forces_in_time, superposed
 
 CANDIDATES = 3  # instants taken from each storm
@@ -99,7 +99,7 @@ def _governing_wind(result: Result, row: pd.Series, index: str) -> tuple[float, 
     speed = max(float(row[f"{index}_storm_speed"]), CALM * speeds[1])
     if not result.climate:
         return float(sector), speed
-    veering = result.facts.veering * (row[f"{index}_veering"] > row[f"{index}_no_veering"])
+    veering = governing_veering(result, row, index)
     turn = np.abs((directions - building_angle(sector, site.orientation, veering) + 180) % 360 - 180)
     half_sector = 180 / min(len(storms.directions) for storms in result.climate.storms)
     in_sector = site.worst_in_sector or not all(each.directional for each in result.climate.storms)

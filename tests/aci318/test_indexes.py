@@ -10,7 +10,7 @@ from independent import concrete_properties
 
 from dad_inputs.errors import InputError
 from dad_opensees.aci318 import Section, Stirrups, beam_dci_pm, column_dci_pm, dci_vt
-from dad_opensees.aci318.flexure import column_strength, design_diagram, design_point, moment_strength
+from dad_opensees.aci318.flexure import column_strength, design_diagram, design_point, moment_strength, squash_load
 from dad_opensees.aci318.shear import effective_depth
 
 TIES = Stirrups(129e-6, 0.2, 3, 0.046, 420e6)
@@ -31,7 +31,7 @@ def test_diagram_agrees_with_concreteproperties(face, angle, farthest, share):
     )
     phi = np.interp(0.003 * (1 / share - 1), [0.0021, 0.005], [0.65, 0.9])
     load, moment = design_point(COLUMN, face, share * farthest)
-    assert load[0] == pytest.approx(phi * point.n, abs=1e-3 * column_strength(COLUMN).squash)
+    assert load[0] == pytest.approx(phi * point.n, abs=1e-3 * 0.65 * squash_load(COLUMN))
     assert moment[0] == pytest.approx(phi * point.m_xy / 1e3, rel=2e-3)
 
 
@@ -88,7 +88,9 @@ def test_turning_or_mirroring_a_column_changes_nothing(axial, about_y, about_z):
 @given(axial_loads, moments, moments)
 def test_a_column_index_is_at_least_its_axial_and_uniaxial_ones(axial, about_y, about_z):
     strength = column_strength(COLUMN)
-    floor = max(axial / strength.cap, -axial / strength.tension, column_dci_pm(COLUMN, axial, about_y, 0))
+    floor = max(
+        axial / strength.cap, -axial / (0.9 * COLUMN.fy * COLUMN.steel_area), column_dci_pm(COLUMN, axial, about_y, 0)
+    )
     assert floor * (1 - 1e-9) <= column_dci_pm(COLUMN, axial, about_y, about_z) < np.inf
 
 

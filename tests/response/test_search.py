@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from dad_opensees.aci318.flexure import column_strength
+from dad_opensees.aci318.flexure import column_strength, tension_strength
 from dad_opensees.response.indexes import ACI_CHECKS
 from dad_opensees.response.routes import InfluenceRoute
 from dad_opensees.response.search import descent
@@ -54,8 +54,12 @@ def test_no_peak_is_missed(small, seed, kind, steps, size, lopsided, gravity):
     if lopsided:
         mixing = np.eye(12) + 0.3 * random.standard_normal((12, 12))
         structure = replace(structure, influence=structure.influence @ mixing * random.uniform(0.3, 3, (84, 8, 1)))
-    strength = column_strength(small.study.sections["C"].section)
-    axial = {"net tension": -0.5 * strength.tension, "at the step": strength.balanced, "near squash": strength.cap}
+    strength = column_strength(section := small.study.sections["C"].section)
+    axial = {
+        "net tension": -0.5 * tension_strength(section),
+        "at the step": strength.balanced,
+        "near squash": strength.cap,
+    }
     if gravity in axial:
         loads = members.gravity.copy()
         loads[..., 0] = axial[gravity] * random.choice([1, 1 - 1e-9, 1.001, 0.97], loads.shape[:-1])

@@ -8,6 +8,11 @@ import pytest
 from support import small_study
 
 import dad_opensees as dad
+from dad_opensees.aci318 import strain_state
+from dad_opensees.aci318.code_shear import shear_index
+from dad_opensees.aci318.editions import ACI_318_08
+from dad_opensees.formulas.terms import Name, Term, naming
+from dad_opensees.formulas.working import working
 
 SIGNS = {"×": "*", "−": "-", "²": "**2", "^": "**", "√(": "sqrt(", "√max(": "root_of_max(", "ln(": "log("}
 SI = {"kN": 1e3, "kN·m": 1e3, "MPa": 1e6, "mm²": 1e-6}
@@ -70,10 +75,65 @@ def test_the_forces_split_into_the_tributary_dead_and_live_loads_and_the_wind(sm
     assert rows["total"] == pytest.approx(np.array([*found.forces.values()]) / 1e3, abs=0.01)
 
 
-@pytest.mark.parametrize("member", [1, 50])
-def test_the_strength_by_strain_compatibility_is_the_tables(small, member):
-    found, values = worked(small, member, "dci_pmm")
-    assert values["ratio on the ray"] == pytest.approx(found.value, rel=5e-3)
+def table_checks(text, section):
+    """For each value that is read from a table: that value, and the symbols of the strain state that checks it."""
+    formula, *blocks = re.split(r"^(.+) is read from a table[.,].*$", text, flags=re.M)
+    for symbol, block in zip(blocks[::2], blocks[1::2], strict=True):
+        own = dict(values_in(block.partition("\n\n")[0]))
+        y, z, area, depth, force = np.array(re.findall(r"^" + r" +(-?[\d.]+)" * 5 + "$", block, re.M), float).T
+        stress = np.clip(600e6 * (1 - depth / own["c"]), -section.fy, section.fy)
+        assert area.sum() == pytest.approx(section.steel_area * 1e6)
+        assert (np.abs(force * 1e9 / area - stress + 0.425 * section.fc) < 0.425 * section.fc + 2e6).all()
+        assert own.get("ΣFs", force.sum() * 1e3) == pytest.approx(force.sum() * 1e3, abs=100)
+        assert own.get("ΣFs z", force @ z * 1e3) == pytest.approx(force @ z * 1e3, abs=100)
+        yield symbol, dict(values_in(formula)), own
+
+
+def values_in(text):
+    for name, number, unit in re.findall(
+        r"^  (\S.*?) = (?:.* = )?(−?[\d.]+(?:e-?\d+)?)( \S+)?(?:   \[.*)?$", text, re.M
+    ):
+        yield name, calculated(number) * SI.get(unit.strip(), 1)
+
+
+def test_each_strength_that_is_read_from_a_table_is_worked_by_strain_compatibility(small):
+    heavy = dad.run(small_study(building={"slab_dead": 20e3}, sections={"C": {"width": 0.3}}))
+    middle, seen = small.members.query("grid == 'B/2'")["member"].iloc[0], set()
+    for result, member, index in [
+        (small, 1, "dci_pm"),
+        (heavy, middle, "dci_pm"),
+        (small, 50, "dci_pm"),
+        (small, 1, "dci_pmm"),
+    ]:
+        found, _ = worked(result, member, index)
+        for symbol, read, own in table_checks(found.text, found.section):
+            seen.add(symbol.rstrip("⁺⁻"))
+            if symbol == "ray ratio":
+                assert own["ray ratio, again"] == pytest.approx(read[symbol], rel=5e-3)
+            else:
+                strength = {"φPb": "φPn", "φPny": "φPn", "φPnz": "φPn", "φMn⁺": "φMny", "φMn⁻": "φMny"}.get(
+                    symbol, symbol
+                )
+                assert abs(own[strength]) == pytest.approx(read[symbol], rel=1e-3)
+            if symbol == "φPb":
+                assert own["εt"] == pytest.approx(420 / 200e3, rel=1e-3)
+            if symbol in ("φMny", "φMnz") and found.forces["axial"] > 0:
+                assert own["φPn"] == pytest.approx(found.forces["axial"], rel=1e-3)
+    assert seen == {"φPb", "φPny", "φPnz", "φMny", "φMnz", "φMn", "ray ratio"}
+
+
+def test_the_bars_that_torsion_takes_are_worked_by_strain_compatibility():
+    section = small_study().sections["B"].section
+    forces = {"shear_z": 2e4, "torsion": 8e3, "moment_y": -1.5e5}
+    with naming():
+        terms = {name: Term(Name(name, "N·m"), value=value) for name, value in forces.items()}
+        index = shear_index(section, ACI_318_08, 0.0, 0.0, **terms, kind="beam")
+    text = "\n".join(
+        [*(f"  {step}" for step in working(index)), *strain_state.table_checks(section, ACI_318_08, index)]
+    )
+    ((symbol, read, own),) = table_checks(text, section)
+    assert symbol == "longitudinal bars" and own[f"{symbol}, again"] == pytest.approx(float(index), rel=5e-3)
+    assert own["φPn"] * float(index) == pytest.approx(-0.9 * 420e6 * read["Al"], rel=5e-3)
 
 
 @pytest.mark.parametrize(
