@@ -210,6 +210,8 @@ def _is_its_class(value: Any, kind: Any) -> bool:
     """Of a class that says what an argument is for, as that of a number or a list does not."""
     if get_origin(kind) in (Annotated, Union, UnionType):
         return any(_is_its_class(value, part) for part in get_args(kind))
+    if isinstance(value, np.ndarray) and value.dtype == object and value.size:  # as matplotlib gives its axes
+        value = value.flat[0]
     is_telling = type(value).__module__.partition(".")[0] not in ("builtins", "numpy")
     return is_telling and isinstance(kind, type) and kind in type(value).__mro__
 
@@ -229,5 +231,7 @@ def _shown(value: Any) -> str:
         value = value.tolist()
     if isinstance(value, str | int | float | list | tuple | dict | None) and len(text := repr(value)) <= 60:
         return text
+    if isinstance(value, str):
+        return f"{value[:50]!r}…"
     shape = getattr(value, "shape", None)
     return f"of type {type(value).__name__}" + f" and shape {shape}" * isinstance(shape, tuple)

@@ -65,7 +65,7 @@ def _numbers(value: Any) -> Any:
     if isinstance(value, bool):
         raise Unfit("a number")
     array = array_of(value)
-    if hasattr(value, "isna") or hasattr(value, "coords"):
+    if array.ndim and (hasattr(value, "isna") or hasattr(value, "coords")):
         return value.astype(float)
     return array if array.ndim else float(array)
 

@@ -2,6 +2,7 @@
 
 import dataclasses
 import inspect
+import pickle
 import warnings
 
 import numpy as np
@@ -75,6 +76,12 @@ REFUSED = {
     "not empty": lambda small: dad.by_orientation(small, orientations=[]),
     "cannot be true or false": lambda _: small_study(site={"veering": True}),
     '"mri" cannot be true': lambda _: small_study(design={"mri": [700, True]}),
+    "Axes.*Axes.*pass it as ax=": lambda small: report.plot_indexes(small, Figure().subplots(1, 2)),
+    "a name for each storm": lambda _: dad.Storms(np.ones((2, 1)), [0], 1, [[1], [1, 2]]),
+    'a column "t_gain"': lambda _: dad.run(
+        small_study(wind={"peak": "expected"}), checks=dict.fromkeys(("t", "t_gain"), lambda f: f.axial)
+    ),
+    'a column "pier"': lambda _: dad.run("wall-frame", checks={"pier": lambda f: f.axial}),
     "NameError": lambda _: dad.run(small_study(**ONE_CASE), checks={"t": lambda f: eval("strength")}),
     "not None": lambda small: dad.member_history(small, 20, 45, 35, checks={"t": lambda f: None}),
     'already has "axial"': lambda small: dad.member_history(small, 20, 45, 35, checks={"axial": abs}),
@@ -106,6 +113,7 @@ def test_a_slip_is_refused_with_its_cure(small, message):
         (lambda: eurocode.along_wind(Z, 400, 24, 26, frequency=0.5, damping=0.02), "in kg"),
         (lambda: dad.Storms(np.ones((3, 4)), np.radians([90, 180, 270, 360]), 1), "span only"),
         (lambda: dad.dci_pmm(COLUMN, 1000, 100, 0), "in N and N·m"),
+        (lambda: dad.dci_vt(COLUMN, 0, 1e5, 0, 0, kind="beam"), "leaves out shear_y"),
         (lambda: dad.building_angle(90, np.pi / 6), "30° in radians"),
         (lambda: small_study(site={"orientation": np.pi / 4}), "45° in radians"),
         (lambda: loadgen.FloorLoads(0, 0.1, np.ones((500, 3, 10)), 30), "time is the last axis"),
@@ -141,6 +149,12 @@ def test_labels_are_read_as_they_are_meant(small):
 def test_pressure_goes_with_the_square_of_each_speed():
     slow, fast = eurocode.peak_pressure(30, np.array([20, 40]), "II")
     assert fast == pytest.approx(4 * slow)
+    assert eurocode.peak_pressure([30, 30], xr.DataArray(40), "II") == pytest.approx([4 * slow] * 2)
+
+
+def test_a_result_goes_to_another_process_and_is_explained_there():
+    result = dad.run(small_study(**ONE_CASE))
+    assert dad.explain(pickle.loads(pickle.dumps(result)), 1).text == dad.explain(result, 1).text
 
 
 def test_one_veering_is_the_roofs_and_is_reached_evenly_from_10_m():

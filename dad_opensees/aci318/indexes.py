@@ -8,6 +8,7 @@ import numpy as np
 from dad_inputs.arguments import checked
 from dad_inputs.errors import InputError
 from dad_inputs.kinds import Numbers
+from dad_inputs.remarks import note
 from dad_opensees.aci318.beams import bending_ratio
 from dad_opensees.aci318.editions import ACI_318_08
 from dad_opensees.aci318.flexure import (
@@ -19,7 +20,7 @@ from dad_opensees.aci318.flexure import (
     tension_strength,
 )
 from dad_opensees.aci318.polygon import AnySection, GivenSection
-from dad_opensees.aci318.section import Section, forces_on
+from dad_opensees.aci318.section import Section, forces_on, is_the_users
 from dad_opensees.aci318.shear import shear_strength
 from dad_opensees.formulas import named
 
@@ -89,6 +90,8 @@ def dci_vt(
     )
     section = _rectangle(section)
     is_beam = kind == "beam" if kind else not (section.is_doubly_symmetric or np.any(shear_y))
+    if is_beam and is_the_users(shear_y) and np.abs(shear_y).max(initial=0) > 0.01 * np.abs(shear_z).max(initial=0):
+        note("a beam's dci_vt leaves out shear_y. Give its vertical shear as shear_z, or use dci_shear.")
     squares, twists = [], []
     for direction, axis, shear in [(0, "y", shear_y), (1, "z", shear_z)][is_beam:]:
         capacity, lever = shear_strength(section, direction, axial)

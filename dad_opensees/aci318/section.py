@@ -71,10 +71,15 @@ def check_bars(bars: Sequence[Bar]) -> None:
         )
 
 
+def is_the_users(force: Any) -> bool:
+    """A run's are terms, or have four axes. Its threads do not know that they are inside a checked call."""
+    return called_by_user() and isinstance(force, np.ndarray) and force.ndim < 4
+
+
 def forces_on(section: Any, **forces: Any) -> tuple[Any, ...]:
     """In one shape. Those that the concrete would bear a thousand times over are more likely in kN."""
     arrays = together(**forces)
-    if called_by_user() and isinstance(arrays[0], np.ndarray) and arrays[0].ndim < 4:  # 4 in a run's threads
+    if is_the_users(arrays[0]):
         largest = np.abs(arrays).max(initial=0)
         if 0 < largest < section.fc * section.area / 1000:
             note(f"the largest force or moment is {largest:g}, which is slight here. Check that they are in N and N·m.")

@@ -34,6 +34,7 @@ _TAKEN = re.compile(
     r"|corner|component|action|kind|section|position|label|mri|fitted|row|orientation|time|station|combination"
     r"|axial|torsion|(shear|moment)_[yz]|.*_(veering|envelope|blind|low|high|bounded|storm|direction|speed)"
 )
+_OF_EXPECTED_PEAKS = ("_gain", "_load_error", "_storm_error")
 ROUNDS = (1.5, 1.1, 1.0)  # times the precision. The first cannot yet know the scatter, so it aims short
 _TIMES = ((3600, "hours"), (60, "minutes"), (1, "s"))
 
@@ -62,6 +63,11 @@ class Method:
     def check_suits(self, analysis: Analysis) -> None:
         """What the influence route approximates is no doubt on the direct route, which follows it in full."""
         say(*(Remark(each.text) if self.route == "direct" else each for each in analysis.structure.approximations))
+        taken = {"pier"} if analysis.structure.members["pier"].any() else set()
+        if analysis.wind.drawn:
+            taken |= {name + suffix for name in (*ACI_CHECKS, *self.checks) for suffix in _OF_EXPECTED_PEAKS}
+        for name in taken & self.checks.keys():
+            raise InputError(f'checks: this study\'s results have a column "{name}" of their own. Rename the check.')
         for name in analysis.members.mixing_steps(self.checks):
             cure = "It sees each whole history, under the combinations with wind and then under those without."
             if self.route == "direct":

@@ -8,7 +8,7 @@ from typing import Annotated, Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from dad_inputs.arguments import Read, checked
+from dad_inputs.arguments import Read, Unfit, checked
 from dad_inputs.errors import InputError
 from dad_inputs.kinds import Numbers, Positive, Values, array_of, not_negative, usually
 from dad_inputs.limits import check_size
@@ -19,8 +19,6 @@ KNOT = 1852 / 3600
 SECTORS = np.linspace(22.5, 360, 16)  # NNE to N, as in NIST's files
 OPEN_ROUGHNESS = 0.03  # m
 FASTEST = 120.0  # m/s. No anemometer has measured more, so more is a code or a unit slip.
-Names = Annotated[NDArray[np.str_], Read(lambda names: np.array(() if names is None else names, str))]
-
 _UNITS = {
     1.0: ("m/s", "ms", "mps", "ms-1", "m/sec", "meterspersecond", "metrespersecond"),
     KNOT: ("knots", "knot", "kn", "kt", "kts"),
@@ -39,6 +37,16 @@ class BySector(NamedTuple):
     speeds: NDArray[np.float64]  # [sector, place]
     numbers: NDArray[np.uint32]  # [sector, place]
     storm: NDArray[np.intp]  # [number] -> its row in the record
+
+
+def _names(given: Any) -> NDArray[np.str_]:
+    try:
+        return np.array(() if given is None else given, str)
+    except ValueError:
+        raise Unfit("a list, with a name for each storm") from None
+
+
+Names = Annotated[NDArray[np.str_], Read(_names)]
 
 
 @checked

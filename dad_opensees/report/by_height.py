@@ -21,6 +21,8 @@ def plot_indexes(result: GivenResult, mri: float | None = None, ax: Axes | None 
     for kind, rows in levels[level].groupby("kind"):
         colour = {"column": BLUE, "beam": ORANGE}.get(str(kind), GREEN)
         for name, line in zip(result.indexes, cycle((":", "-.", "-", "--"))):
+            if kind == "wall" and name in ("dci_pm", "dci_vt"):  # which repeat the code's
+                continue
             largest = rows.groupby("storey")[name].max()
             marker = "." if len(largest) < 3 else ""
             ax.plot(largest, _heights(result, largest), line, marker=marker, color=colour, label=f"{kind}s, {name}")

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 from dad_inputs.arguments import checked
 from dad_inputs.errors import InputError
@@ -22,6 +23,10 @@ class Result(Contents):
 
     def _repr_html_(self) -> str:
         return verdict_html(self)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """The analysis holds functions, which do not pickle. It is made again if it is needed."""
+        return {name: value for name, value in vars(self).items() if name not in ("prepared", "analysis")}
 
     @cached_property
     def analysis(self) -> Analysis:
