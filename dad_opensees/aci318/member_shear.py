@@ -191,7 +191,7 @@ def _torsion_rules(
     # The bars serve bending too. Al, spread round the section, takes from them what an axial tension would.
     bars = named("Al", torsion_bars(section, twist), "m²", code.clause("torsion bars"))
     axial, moment_y, moment_z = loads
-    pulled = named("Pu less φ Al fy", axial - PHI_TENSION * section.fy * bars, "N")
+    pulled = named("Pu less φ Al fy", axial - PHI_TENSION * named("fy", section.fy, "Pa") * bars, "N")
     ratio = design_surface(section, code).gauge(pulled, moment_y, moment_z)
     ratio = named("longitudinal bars", ratio, "", code.clause("added steel"), lambda _: (pulled, moment_y, moment_z))
     return largest([*rules, ratio])
@@ -199,10 +199,13 @@ def _torsion_rules(
 
 def torsion_bars(section: AnySection, twist: Any) -> Any:
     """Al, or Al,min if that is more, m²."""
-    cage, fy = cage_of(section), min(section.fy, HIGHEST_FY)
-    needed = twist * (cage.perimeter / (PHI_SHEAR * 1.7 * cage.enclosed * fy))
-    least_taken = 0.175 * MPA * min(web.breadth for web in cage.webs) * cage.perimeter / fy
-    return np.maximum(needed, 0.42 * sqrt(section.fc * MPA) * cage.area / fy - np.maximum(needed, least_taken))
+    cage, fy = cage_of(section), named("fy in torsion", min(section.fy, HIGHEST_FY), "Pa")
+    perimeter, area = named("ph", cage.perimeter, "m"), named("Acp", cage.area, "m2")
+    per_torque = perimeter / (PHI_SHEAR * named("Aoh", cage.enclosed, "m2") * 1.7 * fy)
+    needed = named("Al for Tu", twist * per_torque, "m²")
+    least_taken = 0.175 * MPA * named("least bw", min(web.breadth for web in cage.webs), "m") * perimeter / fy
+    whole = 0.42 * named("√f'c, uncapped", sqrt(section.fc * MPA), "Pa") * area / fy
+    return np.maximum(needed, named("Al,min", whole - np.maximum(needed, least_taken), "m²"))
 
 
 def _outer_perimeter(cage: Cage) -> float:

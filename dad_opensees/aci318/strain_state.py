@@ -16,7 +16,7 @@ from dad_opensees.aci318.surface import design_surface, lowest_phi
 from dad_opensees.formulas.terms import Term, named, naming
 from dad_opensees.formulas.working import deciding, working
 
-LISTED_ROWS = 40
+LISTED_ROWS = 64
 NEAR = 0.02  # a state's ratio must be to the table's, to stand for it
 _RULES = (
     "What is read from a table can be checked by strain compatibility, with the neutral axis at the depth c.",

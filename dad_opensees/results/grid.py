@@ -1,4 +1,4 @@
-"""Grid lines through the columns, and the members' names on them, as a drawing would have them."""
+"""Grid lines through the columns and along the beams, and the members' names on them, as a drawing would have them."""
 
 from dataclasses import dataclass
 from itertools import count, islice, product
@@ -21,11 +21,13 @@ class Grid:
 
     @classmethod
     def of(cls, members: Any) -> "Grid":
-        """From a table or a dataset with the members' kinds and ends. With no plumb column, any end will do."""
+        """From a table or a dataset with the members' kinds and ends. Where none keeps its x or y, any end will do."""
         starts, ends = _ends(members)
-        plumb = (np.asarray(members["kind"]) == "column") & (np.abs(ends - starts).max(axis=1) < NEAR)
-        points = starts[plumb] if plumb.any() else np.vstack([starts, ends])
-        x, y = (rising[np.diff(rising, prepend=-np.inf) > NEAR].tolist() for rising in np.sort(points, axis=0).T)
+        on_a_line = (np.abs(ends - starts) < NEAR) & (np.asarray(members["kind"]) != "wall")[:, None]
+        x, y = (
+            _distinct(starts[own, axis] if own.any() else np.append(starts[:, axis], ends[:, axis]))
+            for axis, own in enumerate(on_a_line.T)
+        )
         letters = ("".join(each) for length in count(1) for each in product(LETTERS, repeat=length))
         return cls(dict(zip(islice(letters, len(x)), x, strict=True)), {str(n): at for n, at in enumerate(y, 1)})
 
@@ -55,6 +57,11 @@ def member_names(members: Any) -> pd.Series:
 
 def _ends(members: Any) -> tuple[np.ndarray, ...]:
     return tuple(np.column_stack([members[f"x_{end}"], members[f"y_{end}"]]) for end in ("start", "end"))
+
+
+def _distinct(places: np.ndarray) -> list[float]:
+    rising = np.sort(places)
+    return rising[np.diff(rising, prepend=-np.inf) > NEAR].tolist()
 
 
 def _on(lines: dict[str, float], at: float) -> str:
