@@ -63,14 +63,18 @@ def _sheets(raw: bytes, formulas: bool) -> dict[str, Rows]:
 
 
 def _row(values: tuple) -> list[str]:
-    cells = [
-        "" if value is None else value.isoformat() if isinstance(value, datetime.date) else " ".join(str(value).split())
-        for value in values
-    ]
-    cells = [cell.removesuffix("T00:00:00") for cell in cells]  # a date may have its time in another column
+    cells = list(map(_cell, values))
     while cells and not cells[-1]:
         cells.pop()
     return cells
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, datetime.date):
+        return value.isoformat().removesuffix("T00:00:00")  # a date may have its time in another column
+    if hasattr(value, "ref"):  # a formula over a range, which openpyxl gives as an object
+        return "="
+    return "" if value is None else " ".join(str(value).split())
 
 
 def _is_data(row: list[str]) -> bool:

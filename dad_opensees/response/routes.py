@@ -59,17 +59,18 @@ class InfluenceRoute:
         self._structure, self._dynamics, self._checks = structure, dynamics, {**ACI_CHECKS, **own_checks}
         self._members = members.with_wind
         self._without_wind = members.without_wind.still_air_peaks(self._checks)
-        self._typical = typical = dynamics.solve(typical_loads).state
+        typical = dynamics.solve(typical_loads).state
+        self._timed, self._typical_steps = typical[:, :TIMED_STEPS].copy(), typical.shape[1]
         # The checks that are evaluated at every step, each with the reason.
         self.unbounded = {name: why for name, check in own_checks.items() if (why := self._obstacle(check))}
-        self._search = self._new_search()
+        self._search = self._new_search(typical)
         if bounded := {name: check for name, check in own_checks.items() if name not in self.unbounded}:
             trial = typical[:, :: 1 + typical.shape[1] // TRIAL_STEPS]
             found, plain = self._search.peaks(trial, {}), self._plain(bounded, trial, {})
             for name, exact in plain.items():
                 if not np.allclose(found[name], exact, 1e-3, 1e-9 * np.abs(exact).max() + 1e-12):
                     self.unbounded[name] = "more than each instant's own forces"
-            self._search = self._new_search() if self.unbounded.keys() & bounded else self._search
+            self._search = self._new_search(typical) if self.unbounded.keys() & bounded else self._search
 
     def __call__(self, loads: FloorLoads, _: Event | None = None) -> Case:
         history = self._dynamics.solve(loads, fleeting=True)
@@ -83,9 +84,9 @@ class InfluenceRoute:
 
     def unbounded_seconds(self) -> float:
         """What the unbounded checks add to a typical case, from a trial."""
-        trial, start = self._typical[:, :TIMED_STEPS], time.perf_counter()
-        self._plain({name: self._checks[name] for name in self.unbounded}, trial, {})
-        return (time.perf_counter() - start) * self._typical.shape[1] / trial.shape[1]
+        start = time.perf_counter()
+        self._plain({name: self._checks[name] for name in self.unbounded}, self._timed, {})
+        return (time.perf_counter() - start) * self._typical_steps / self._timed.shape[1]
 
     def plain_peaks(self, state: Array) -> Peaks:
         """What `peaks` must match: everything evaluated at every step, in float64."""
@@ -104,9 +105,9 @@ class InfluenceRoute:
             return str(error) if isinstance(error, Untraceable) else f"what only arrays have ({error!r:.80})"
         return ""
 
-    def _new_search(self) -> PeakSearch:
+    def _new_search(self, typical: Array) -> PeakSearch:
         checks = {name: check for name, check in self._checks.items() if name not in self.unbounded}
-        return PeakSearch(gather_probes(self._structure, self._dynamics.modes, self._members, checks), self._typical)
+        return PeakSearch(gather_probes(self._structure, self._dynamics.modes, self._members, checks), typical)
 
     def _plain(self, checks: Mapping[str, Check], state: Array, floors: Peaks) -> Peaks:
         """Each member's whole history at once, since an own check may filter it."""

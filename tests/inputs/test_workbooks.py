@@ -1,10 +1,12 @@
 """A sheet is a table like any other."""
 
 import datetime
+import re
 import zipfile
 
 import openpyxl
 import pytest
+from openpyxl.worksheet.formula import ArrayFormula
 
 import dad_opensees as dad
 import loadgen
@@ -45,6 +47,16 @@ def test_loads_storms_and_stations_are_read_from_a_sheet(tmp_path):
 def test_a_sheet_that_could_be_misread_is_refused(tmp_path, sheets, message):
     with pytest.raises(dad.InputError, match=message):
         read_table(workbook(tmp_path, **sheets), ["x"]).numbers("y")
+
+
+def test_a_formula_over_a_range_is_read_by_its_values(tmp_path):
+    path = workbook(tmp_path, a=[["x", "y"], [1, ArrayFormula("B2:B3", "=A2:A3*2")], [3, 6]])
+    with pytest.raises(dad.InputError, match="have no values"):
+        read_table(path)
+    with zipfile.ZipFile(path) as book, zipfile.ZipFile(tmp_path / "saved.xlsx", "w") as saved:
+        for name in book.namelist():
+            saved.writestr(name, re.sub(rb"</f><v ?(/>|></v>)", b"</f><v>2</v>", book.read(name)))
+    assert read_table(tmp_path / "saved.xlsx").numbers("y").tolist() == [2, 6]
 
 
 def test_another_archive_is_refused(tmp_path):

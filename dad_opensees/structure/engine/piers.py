@@ -66,7 +66,7 @@ class Piers:
                     "sum them. Use another kind of element."
                 )
         columns = np.flatnonzero(np.repeat(np.isin(element, element[used]), 6))
-        to_si = scipy.sparse.kron(scipy.sparse.eye(len(columns) // 6), mesh.to_force)
+        to_si = scipy.sparse.kron(scipy.sparse.eye_array(len(columns) // 6), mesh.to_force)
         return cls(stretches, cut, from_ends, (from_ends[:, columns] @ to_si).tocsr())
 
     @property
