@@ -12,6 +12,7 @@ from dad_opensees.structure.model import Array, Floors, Structure
 from loadgen import FloorLoads
 
 WATCHED = 32
+LONG = 30_000_000  # values in a state, from which any is held in single precision
 
 
 @dataclass(frozen=True)
@@ -46,7 +47,8 @@ class Dynamics:
         roof = self.modes.displacement[-3:]
         finer = refinement * response.resolve(self.motions.roof.reshape(-1, 3) @ roof, accelerations=True)
         acceleration = self.motions.acceleration_peaks(response.series(roof, finer, accelerations=True))
-        return History(response.time_step(points), response.state(points, self.dtype, fleeting=fleeting), acceleration)
+        dtype = np.float32 if points * len(forces) > LONG else self.dtype
+        return History(response.time_step(points), response.state(points, dtype, fleeting=fleeting), acceleration)
 
     def stepped_loads(self, loads: FloorLoads) -> tuple[float, Array]:
         """The time step and the band-limited loads [coordinate, step] for Newmark's rule.

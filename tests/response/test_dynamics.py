@@ -54,6 +54,15 @@ def test_halving_the_step_moves_no_peak_by_two_per_cent(small, direction, speed)
         assert_allclose(coarse, fine, rtol=0.02, atol=1e-9 * fine.max())
 
 
+def test_a_long_history_takes_half_the_room_and_keeps_six_digits(small, monkeypatch):
+    dynamics, loads = small.analysis.dynamics, small.analysis.wind.loads(45, 50)
+    double = dynamics.solve(loads).state
+    monkeypatch.setattr("dad_opensees.response.resolution.LONG", double.size // 2)
+    single = dynamics.solve(loads).state
+    assert single.nbytes == double.nbytes // 2
+    assert (np.abs(single - double).max(axis=1) < 1e-6 * np.abs(double).max(axis=1)).all()
+
+
 def test_the_routes_agree_to_a_millionth_and_the_search_to_a_thousandth():
     found = dad.verify(small_study(), steps=300)
     assert found["steps"] == 300 and found["passed"]

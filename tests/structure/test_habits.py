@@ -136,6 +136,14 @@ def test_the_study_can_take_the_model_at_its_first_analysis(tmp_path, plain):
     assert building_commands(found) == plain and not found.remarks
 
 
+@pytest.mark.parametrize("folder", ["site-packages", "dist-packages"])
+def test_a_library_learns_that_its_optional_package_is_missing(tmp_path, folder):
+    (tmp_path / folder).mkdir()
+    (tmp_path / folder / "helper.py").write_text("try:\n    import opsvis\nexcept ImportError:\n    opsvis = None\n")
+    text = f"import sys; sys.path.append({str(tmp_path / folder)!r})\nimport helper\nassert helper.opsvis is None\n"
+    assert not recorded(tmp_path, text + MODEL).remarks
+
+
 def test_an_error_with_more_to_build_is_refused_with_its_line(tmp_path):
     with pytest.raises(dad.InputError, match="model.py, line 15: ZeroDivisionError"):
         recorded(tmp_path, MODEL.replace("ops.rigidDiaphragm", "1 / 0\nops.rigidDiaphragm"))
