@@ -38,11 +38,8 @@ def pmm_index(section: AnySection, code: Edition, axial: Any, moment_y: Any, mom
 
 def axial_cap(section: AnySection, code: Edition) -> float:
     """φPn,max, N."""
-    share, phi = (
-        SPIRAL_COLUMN_CAP if section.spiral else TIED_COLUMN_CAP,
-        named("φ in compression", lowest_phi(section)),
-    )
-    return share * phi * squash_load(section, code.highest_fy_in_squash)
+    share = SPIRAL_COLUMN_CAP if section.spiral else TIED_COLUMN_CAP
+    return share * named("φ in compression", lowest_phi(section)) * squash_load(section, code.highest_fy_in_squash)
 
 
 def bending_strengths(section: AnySection, code: Edition) -> tuple[float, float]:

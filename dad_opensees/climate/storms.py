@@ -19,6 +19,7 @@ KNOT = 1852 / 3600
 SECTORS = np.linspace(22.5, 360, 16)  # NNE to N, as in NIST's files
 OPEN_ROUGHNESS = 0.03  # m
 FASTEST = 120.0  # m/s. No anemometer has measured more, so more is a code or a unit slip.
+
 _UNITS = {
     1.0: ("m/s", "ms", "mps", "ms-1", "m/sec", "meterspersecond", "metrespersecond"),
     KNOT: ("knots", "knot", "kn", "kt", "kts"),

@@ -40,23 +40,19 @@ def plot_plan(result: Result, member: int, direction: float | None, ax: Axes) ->
     for label, signs in zip(CORNERS, np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)]), strict=True):
         at = middle + signs * ((high - low) / 2 + (0.11 * size, 0.05 * size))
         ax.text(*at, CORNERS[label], fontsize=7, color=GREY, ha="center", va="center")  # type: ignore[call-arg]
-    corners = low - 0.2 * size, high + (0.2 * size, 0.1 * size)
-    if is_long := high[0] - low[0] > 1.6 * (high[1] - low[1]):  # the three keys go under it, or else beside it
+    ax.update_datalim([low - 0.2 * size, high + (0.2 * size, 0.1 * size)])
+    places = np.array([0.4, 0.05, -0.35])  # of the three keys, which go under a long plan and beside any other
+    if high[0] - low[0] > 1.6 * (high[1] - low[1]):
         size /= 2
-    keys = [
-        np.array(
-            [middle[0] - 1.5 * up * size, low[1] - 0.5 * size]
-            if is_long
-            else [high[0] + 0.42 * size, middle[1] + up * size]
-        )
-        for up in (0.4, 0.05, -0.35)
-    ]
+        keys = (middle[0], low[1] - 0.5 * size) - np.outer(places, (1.5 * size, 0))
+    else:
+        keys = (high[0] + 0.42 * size, middle[1]) + np.outer(places, (0, size))
     _arrow(ax, "N", keys[0], keys[0] - 0.15 * size * downwind(-result.study.site.orientation), "black")
     for name, tip in zip("xy", np.eye(2), strict=True):
         _arrow(ax, name, keys[1], keys[1] + 0.13 * size * tip, GREY)
     if direction is not None:
         _wind(ax, keys[2], 0.15 * size, direction)
-    ax.update_datalim([*corners, *(key + side * 0.22 * size for key in keys for side in (-1, 1))])
+    ax.update_datalim([*(keys - 0.22 * size), *(keys + 0.22 * size)])
     ax.autoscale_view()
     ax.set(aspect="equal", adjustable="datalim", xlabel="x (m)", ylabel="y (m)")
     ax.set_title(f"Plan of storey {members['member_storey'][member]}", fontsize=10)

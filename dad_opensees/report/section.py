@@ -66,9 +66,8 @@ def plot_surface(
     for line in (ax.axhline, ax.axvline):
         line(0, color=GREY, lw=0.5)
     ax.set(xlabel="Moment in the load's direction (kN·m)", ylabel="Axial compression (kN)")
-    ax.set_title(
-        f"Design surface, {code.name}\ncut at {round(np.degrees(turn)) % 360}° from moment_y to moment_z", fontsize=10
-    )
+    cut_at = f"cut at {round(np.degrees(turn)) % 360}° from moment_y to moment_z"
+    ax.set_title(f"Design surface, {code.name}\n{cut_at}", fontsize=10)
     ax.locator_params(axis="x", nbins=5)
     ax.legend(fontsize=8)
     return ax

@@ -122,9 +122,8 @@ class LoadedMembers:
                 few.peaks(checks, lambda _, part=part: part, part.shape[2])  # type: ignore[misc]
                 for part in (waves, *np.split(waves, waves.shape[2], axis=2))
             )
-        return [
-            name for name in checks if not np.allclose(whole[name], np.max([each[name] for each in steps], 0), 1e-9, 0)
-        ]
+        apart = {name: np.max([each[name] for each in steps], axis=0) for name in checks}
+        return [name for name in checks if not np.allclose(whole[name], apart[name], 1e-9, 0)]
 
     def still_air_peaks(self, checks: Mapping[str, Check]) -> dict[str, Array]:
         return self.peaks(checks, lambda rows: np.zeros((len(rows), len(WIND_FORCES), 1)), 1)

@@ -23,7 +23,7 @@ from dad_opensees.structure.model import Array, Steps, Structure
 from dad_opensees.study.design import Combination
 from loadgen import FloorLoads
 
-TIMED_STEPS = 1024
+TIMED_STEPS = 1024  # of plain evaluation, to tell how long a run's will take
 TRIAL_STEPS = 32  # at which a user's own check must be what its recorded formula says
 
 Peaks = dict[str, Array]  # for each variable of the database, without its direction and speed
