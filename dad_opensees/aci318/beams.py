@@ -6,15 +6,7 @@ from typing import Any
 import numpy as np
 
 from dad_opensees.aci318.editions import ACI_318_08, Edition
-from dad_opensees.aci318.flexure import (
-    PHI_COMPRESSION,
-    TIED_COLUMN_CAP,
-    Face,
-    beam_strength,
-    design_diagram,
-    moment_strength,
-    squash_load,
-)
+from dad_opensees.aci318.flexure import Face, beam_strength, design_diagram, moment_strength, tied_cap
 from dad_opensees.aci318.section import Array, Section
 from dad_opensees.formulas import named
 
@@ -37,7 +29,7 @@ def beam_planes(section: Section) -> Array:
     m = np.concatenate(
         [np.maximum(at / own, -at / other) for (_, at), (own, other) in zip(diagrams, strengths, strict=True)]
     )
-    cap = TIED_COLUMN_CAP * PHI_COMPRESSION * float(squash_load(section))
+    cap = float(tied_cap(section))
     pulled, pushed = axial < -1e-3 * cap, (axial > 1e-3 * cap) & (m < 1)
     a = ((m - 1) / axial)[pulled].max()
     b = np.clip(((1 - axial / cap) / np.maximum(m, 1e-9))[pushed].max(), 0, 1)

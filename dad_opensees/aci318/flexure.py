@@ -90,6 +90,16 @@ def squash_load(section: AnySection, highest_fy: float = np.inf) -> Any:
     return named("Po", concrete + fy * steel, "N")
 
 
+def design_squash(section: Section) -> Any:
+    """φPo of a tied member, N."""
+    return named("φPo", named("φ in compression", PHI_COMPRESSION) * squash_load(section), "N", "R10.3.6")
+
+
+def tied_cap(section: Section) -> Any:
+    """φPmax, N, in Yeo's indexes. Unlike `pmm.axial_cap`, it counts all of fy."""
+    return named("φPmax", TIED_COLUMN_CAP * design_squash(section), "N", "10.3.6.2")
+
+
 def tension_strength(section: Section) -> Any:
     """φPt, N."""
     return named("φPt", PHI_TENSION * named("fy", section.fy, "Pa") * named("Ast", section.steel_area, "m²"), "N")
@@ -99,7 +109,6 @@ def tension_strength(section: Section) -> Any:
 class ColumnStrength:
     """A column's design diagrams as even tables. The first axis of each array is bending about y, then z."""
 
-    cap: float  # φPmax (10.3.6.2), N
     balanced: float  # φPb, the smaller of the two, N; barely above 0 if that is negative
     balance: tuple[float, ...]  # that point of the design surface: φPb, φMby and φMbz
     lever: Array  # [axis] a length that makes an eccentricity e the fraction e / (e + lever)
@@ -121,16 +130,15 @@ def column_strength(section: Section) -> ColumnStrength:
     if not section.is_doubly_symmetric:
         raise InputError("Bresler's and the PCA's formulas need bars that are symmetric about both axes. Use dci_pmm.")
     faces: tuple[Face, Face] = ("+z", "+y")
-    squash, yield_strain = PHI_COMPRESSION * float(squash_load(section)), section.fy / STEEL_MODULUS
+    yield_strain = section.fy / STEEL_MODULUS
     (on_y, about_y), (on_z, about_z) = (
         np.ravel(design_point(section, face, _axis_at(section, face, yield_strain))).tolist() for face in faces
     )
     balance = (on_y, about_y, 0.0) if on_y <= on_z else (on_z, 0.0, about_z)
-    balanced = max(balance[0], 1e-9 * squash)
+    balanced = max(balance[0], 1e-9 * float(design_squash(section)))
     lever = np.array([section.depth, section.width]) / 3
     diagrams = [design_diagram(section, face) for face in faces]
     return ColumnStrength(
-        cap=TIED_COLUMN_CAP * squash,
         balanced=balanced,
         balance=balance,
         lever=lever,

@@ -11,14 +11,7 @@ from dad_inputs.kinds import Numbers
 from dad_inputs.remarks import note
 from dad_opensees.aci318.beams import bending_ratio
 from dad_opensees.aci318.editions import ACI_318_08
-from dad_opensees.aci318.flexure import (
-    PHI_COMPRESSION,
-    TIED_COLUMN_CAP,
-    beam_strength,
-    column_strength,
-    squash_load,
-    tension_strength,
-)
+from dad_opensees.aci318.flexure import beam_strength, column_strength, design_squash, tension_strength, tied_cap
 from dad_opensees.aci318.polygon import AnySection, GivenSection
 from dad_opensees.aci318.section import Section, forces_on, is_the_users
 from dad_opensees.aci318.shear import shear_strength
@@ -43,7 +36,6 @@ def column_dci_pm(section: GivenSection, axial: Numbers, moment_y: Numbers, mome
     axial, moment_y, moment_z = forces_on(section, axial=axial, moment_y=moment_y, moment_z=moment_z)
     section, moments = _rectangle(section), (abs(moment_y), abs(moment_z))
     strength = column_strength(section)
-    squash = named("φPo", named("φ in compression", PHI_COMPRESSION) * squash_load(section), "N", "R10.3.6")
     balanced = named("φPb", strength.balanced, "N", "the smaller balanced load, 10.3.2", lambda _: strength.balance)
     high = np.maximum(axial, balanced)
 
@@ -57,13 +49,13 @@ def column_dci_pm(section: GivenSection, axial: Numbers, moment_y: Numbers, mome
         value = named(f"φMn{name}", value, "N·m", source, lambda own: _uniaxial(np.maximum(axial, 0), axis, own))
         return named(f"m{name}", moments[axis] / value)
 
-    bresler = high * (1 / axial_strength(0, "y") + 1 / axial_strength(1, "z") - 1 / squash)
+    bresler = high * (1 / axial_strength(0, "y") + 1 / axial_strength(1, "z") - 1 / design_squash(section))
     y, z = moment_ratio(0, "y"), moment_ratio(1, "z")
     contour = np.maximum(y, z) + named("(1 − β)/β", MINOR_MOMENT_WEIGHT) * np.minimum(y, z)
     contour += np.maximum(-axial, 0) / tension_strength(section)
 
     index = np.where(axial < balanced, named("PCA load contour", contour), named("Bresler", bresler, source="R10.3.6"))
-    return np.maximum(index, axial / named("φPmax", TIED_COLUMN_CAP * squash, "N", "10.3.6.2"))
+    return np.maximum(index, axial / tied_cap(section))
 
 
 def _uniaxial(axial: Any, axis: int, moment: Any) -> tuple[Any, ...]:

@@ -34,6 +34,7 @@ _TAKEN = re.compile(
     r"|corner|component|action|kind|section|position|label|mri|fitted|row|orientation|time|station|combination"
     r"|axial|torsion|(shear|moment)_[yz]|.*_(veering|envelope|blind|low|high|bounded|storm|direction|speed)"
 )
+# Not in _TAKEN: older programs may name a check so, and are refused only where the name does collide.
 _OF_EXPECTED_PEAKS = ("_gain", "_load_error", "_storm_error")
 ROUNDS = (1.5, 1.1, 1.0)  # times the precision. The first cannot yet know the scatter, so it aims short
 _TIMES = ((3600, "hours"), (60, "minutes"), (1, "s"))

@@ -9,7 +9,7 @@ import xarray as xr
 from matplotlib.axes import Axes
 
 from dad_inputs.arguments import checked
-from dad_opensees.aci318.flexure import Face, column_strength, design_diagram
+from dad_opensees.aci318.flexure import Face, design_diagram, tied_cap
 from dad_opensees.aci318.indexes import fits_yeo
 from dad_opensees.aci318.section import Section
 from dad_opensees.report.section import plot_section, plot_surface
@@ -50,7 +50,7 @@ def _on_diagrams(ax: Axes, section: Section, history: xr.Dataset) -> None:
     faces: tuple[Face, Face] = ("+z", "+y")
     for axis, face, colour, line in zip("yz", faces, (BLUE, ORANGE), ("-", "--"), strict=True):
         axial, moment = design_diagram(section, face)
-        axial = np.minimum(axial, column_strength(section).cap)
+        axial = np.minimum(axial, tied_cap(section))
         loop = np.r_[moment, -moment[::-1]] / 1e3, np.r_[axial, axial[::-1]] / 1e3
         ax.plot(*loop, line, color=colour, label=f"about {axis}")
         ax.plot(history[f"moment_{axis}"] / 1e3, history["axial"] / 1e3, color=colour, lw=0.4, alpha=0.6)

@@ -10,7 +10,14 @@ from independent import concrete_properties
 
 from dad_inputs.errors import InputError
 from dad_opensees.aci318 import Section, Stirrups, beam_dci_pm, column_dci_pm, dci_vt
-from dad_opensees.aci318.flexure import column_strength, design_diagram, design_point, moment_strength, squash_load
+from dad_opensees.aci318.flexure import (
+    column_strength,
+    design_diagram,
+    design_point,
+    design_squash,
+    moment_strength,
+    tied_cap,
+)
 from dad_opensees.aci318.shear import effective_depth
 
 TIES = Stirrups(129e-6, 0.2, 3, 0.046, 420e6)
@@ -31,7 +38,7 @@ def test_diagram_agrees_with_concreteproperties(face, angle, farthest, share):
     )
     phi = np.interp(0.003 * (1 / share - 1), [0.0021, 0.005], [0.65, 0.9])
     load, moment = design_point(COLUMN, face, share * farthest)
-    assert load[0] == pytest.approx(phi * point.n, abs=1e-3 * 0.65 * squash_load(COLUMN))
+    assert load[0] == pytest.approx(phi * point.n, abs=1e-3 * design_squash(COLUMN))
     assert moment[0] == pytest.approx(phi * point.m_xy / 1e3, rel=2e-3)
 
 
@@ -50,7 +57,7 @@ def test_a_load_that_meets_the_shelf_three_times_takes_the_smallest_moment():
 
 def test_tables_follow_the_diagram():
     loads, bending = design_diagram(COLUMN, "+y")
-    on_bresler = (loads > column_strength(COLUMN).balanced) & (loads < column_strength(COLUMN).cap)
+    on_bresler = (loads > column_strength(COLUMN).balanced) & (loads < tied_cap(COLUMN))
     assert column_dci_pm(COLUMN, loads[on_bresler], 0, bending[on_bresler]) == pytest.approx(1, rel=2e-4)
 
 
@@ -87,9 +94,10 @@ def test_turning_or_mirroring_a_column_changes_nothing(axial, about_y, about_z):
 
 @given(axial_loads, moments, moments)
 def test_a_column_index_is_at_least_its_axial_and_uniaxial_ones(axial, about_y, about_z):
-    strength = column_strength(COLUMN)
     floor = max(
-        axial / strength.cap, -axial / (0.9 * COLUMN.fy * COLUMN.steel_area), column_dci_pm(COLUMN, axial, about_y, 0)
+        axial / tied_cap(COLUMN),
+        -axial / (0.9 * COLUMN.fy * COLUMN.steel_area),
+        column_dci_pm(COLUMN, axial, about_y, 0),
     )
     assert floor * (1 - 1e-9) <= column_dci_pm(COLUMN, axial, about_y, about_z) < np.inf
 

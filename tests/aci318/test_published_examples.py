@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from dad_opensees.aci318 import Section, Stirrups, beam_dci_pm, column_dci_pm, dci_vt
-from dad_opensees.aci318.flexure import beam_strength, column_strength, design_point, squash_load
+from dad_opensees.aci318.flexure import beam_strength, column_strength, design_point, design_squash
 
 INCH, KIP = 0.0254, 4448.2216
 KSI, KIP_FT = KIP / INCH**2, KIP * 12 * INCH
@@ -39,7 +39,7 @@ def test_tied_column_index_is_one_on_its_diagram(axial, moment):
 
 
 def test_tied_column_squash_load():
-    assert 0.65 * squash_load(TIED) / KIP == pytest.approx(997.1, rel=1e-3)
+    assert design_squash(TIED) / KIP == pytest.approx(997.1, rel=1e-3)
 
 
 def test_biaxial_column_by_bresler():

@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from dad_opensees.aci318.flexure import column_strength, tension_strength
+from dad_opensees.aci318.flexure import column_strength, tension_strength, tied_cap
 from dad_opensees.response.indexes import ACI_CHECKS
 from dad_opensees.response.routes import InfluenceRoute
 from dad_opensees.response.search import descent
@@ -58,7 +58,7 @@ def test_no_peak_is_missed(small, seed, kind, steps, size, lopsided, gravity):
     axial = {
         "net tension": -0.5 * tension_strength(section),
         "at the step": strength.balanced,
-        "near squash": strength.cap,
+        "near squash": tied_cap(section),
     }
     if gravity in axial:
         loads = members.gravity.copy()
